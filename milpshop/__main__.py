@@ -1,0 +1,5 @@
+import sys
+
+from milpshop.cli import main
+
+sys.exit(main())

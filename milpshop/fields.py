@@ -1,0 +1,146 @@
+"""Turn what users pass for an instance's fields into validated tuples of exact numbers."""
+
+import math
+import reprlib
+from collections.abc import Callable, Mapping, Set
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any, NamedTuple, TypeVar
+
+from milpshop import limits
+from milpshop.errors import InputError
+from milpshop.exact import Number, exact, show
+
+Item = TypeVar("Item")
+
+_LARGEST_NUMBER = 10**18
+
+
+class Step(NamedTuple):
+    """One operation of a route."""
+
+    machine: int
+    duration: Number
+
+
+def number(value: Any, place: str) -> Number:
+    """An exact number that is not negative."""
+    if type(value) is not int:
+        if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+            raise InputError(f"{place}: expected a number, found {reprlib.repr(value)}")
+        if isinstance(value, Integral):
+            value = int(value)
+        elif isinstance(value, float | Decimal) and not math.isfinite(value):
+            raise InputError(f"{place}: expected a finite number, found {value}")
+    if value != value or abs(value) > _LARGEST_NUMBER:
+        raise InputError(f"{place}: the number is missing or too large for exact arithmetic")
+    if value < 0:
+        raise InputError(f"{place}: {show(exact(value))} is negative")
+    return exact(value)
+
+
+def positive(value: Any, place: str) -> Number:
+    """An exact number above 0."""
+    result = number(value, place)
+    if result == 0:
+        raise InputError(f"{place}: must be above 0")
+    return result
+
+
+def whole(value: Any, place: str, least: int = 0, most: int = _LARGEST_NUMBER) -> int:
+    """An integer within a range."""
+    result = number(value, place)
+    if not isinstance(result, int):
+        raise InputError(f"{place}: expected a whole number, found {show(result)}")
+    if not least <= result <= most:
+        allowed = f"at least {least}" if result < least else f"at most {most:,}"
+        raise InputError(f"{place}: must be {allowed}, found {result}")
+    return result
+
+
+def items(value: Any, place: str, most: int = limits.MAX_OPERATIONS) -> list[Any]:
+    """The elements of a list, tuple, range, NumPy array, Series or DataFrame (its rows)."""
+    if hasattr(value, "to_numpy"):
+        value = value.to_numpy()
+    ordered = hasattr(value, "__len__") and not isinstance(value, str | bytes | Mapping | Set)
+    if not ordered or getattr(value, "ndim", 1) == 0:
+        raise InputError(f"{place}: expected a list, found {reprlib.repr(value)}")
+    if len(value) > most:
+        raise InputError(f"{place}: {len(value):,} entries are more than the limit of {most:,}")
+    return value.tolist() if hasattr(value, "tolist") else list(value)
+
+
+def each(
+    value: Any,
+    place: str,
+    convert: Callable[[Any, str], Item],
+    *,
+    length: int | None = None,
+    empty: bool = False,
+    most: int = limits.MAX_JOBS,
+) -> tuple[Item, ...]:
+    """A list with `convert` applied to every element; not empty unless `empty`."""
+    elements = items(value, place, most)
+    if length is not None and len(elements) != length:
+        raise InputError(f"{place}: expected {length} entries, found {len(elements)}")
+    if not elements and not empty:
+        raise InputError(f"{place}: the list is empty")
+    return tuple(convert(element, f"{place}[{index}]") for index, element in enumerate(elements))
+
+
+def matrix(value: Any, place: str) -> tuple[tuple[Number, ...], ...]:
+    """A row of numbers per job, all of one length."""
+    rows = _rows(value, place)
+    return each(rows, place, lambda row, at: each(row, at, number, length=len(rows[0])))
+
+
+def routes(value: Any, place: str) -> tuple[tuple[Step, ...], ...]:
+    """A list of (machine, duration) pairs per job."""
+    return each(_rows(value, place), place, lambda row, at: each(row, at, _step))
+
+
+def names(value: Any, place: str, count: int) -> tuple[str, ...]:
+    """`count` distinct names, as text."""
+    result = each(value, place, _name, length=count)
+    seen: set[str] = set()
+    for index, name in enumerate(result):
+        if name in seen:
+            raise InputError(f"{place}[{index}]: the name {name!r} is used twice")
+        seen.add(name)
+    return result
+
+
+def labels(table: Any, axis: str) -> list[Any] | None:
+    """The "index" or "columns" of a pandas object, unless they only count from 0."""
+    if not hasattr(table, "to_numpy") or not hasattr(table, axis):
+        return None
+    found = list(getattr(table, axis))
+    return None if found == list(range(len(found))) else found
+
+
+def _rows(value: Any, place: str) -> tuple[list[Any], ...]:
+    operations = 0
+
+    def counted(row: Any, at: str) -> list[Any]:
+        nonlocal operations
+        elements = items(row, at)
+        operations += len(elements)
+        if operations > limits.MAX_OPERATIONS:
+            raise InputError(f"{place}: more than the limit of {limits.MAX_OPERATIONS:,} operations")
+        return elements
+
+    return each(value, place, counted)
+
+
+def _step(value: Any, place: str) -> Step:
+    pair = items(value, place)
+    if len(pair) != 2:
+        raise InputError(f"{place}: expected [machine, duration], found {reprlib.repr(value)}")
+    machine = whole(pair[0], f"{place} (machine)", most=limits.MAX_MACHINES - 1)
+    return Step(machine, number(pair[1], f"{place} (duration)"))
+
+
+def _name(value: Any, place: str) -> str:
+    if not isinstance(value, str | Integral) or not str(value).strip():
+        raise InputError(f"{place}: expected a name, found {reprlib.repr(value)}")
+    return str(value)

@@ -1,0 +1,62 @@
+"""Refuse a model that would not fit, before building it."""
+
+from pathlib import Path
+
+import psutil
+
+from milpshop.errors import ModelTooLargeError
+from milpshop.modelling.formulation import Formulation
+from milpshop.problems import family_of
+from milpshop.result import ModelSize
+
+# The Pyomo objects, the matrix, and the copies that a solver keeps through presolve.
+_BYTES_PER_VARIABLE = 900
+_BYTES_PER_CONSTRAINT = 1100
+_BYTES_PER_NONZERO = 200
+_MOST_NONZEROS = 2**31 - 1  # the solvers index with 32 bits
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def estimated_bytes(size: ModelSize) -> int:
+    return (
+        size.variables * _BYTES_PER_VARIABLE
+        + size.constraints * _BYTES_PER_CONSTRAINT
+        + size.nonzeros * _BYTES_PER_NONZERO
+    )
+
+
+def free_bytes() -> float:
+    free = psutil.virtual_memory().available
+    for path in _CONTAINER_LIMITS:
+        try:
+            free = min(free, int(Path(path).read_text()))
+        except (OSError, ValueError):
+            continue
+    return float(free)
+
+
+def refuse_if_too_large(formulation: Formulation, name: str, limit: float | None) -> None:
+    size = formulation.size()
+    limit = free_bytes() if limit is None else limit
+    if size is None or _fits(size, limit):
+        return
+    fitting = " or ".join(_fitting_formulations(formulation, limit))
+    advice = f"use {fitting}, which fits, or name no formulation" if fitting else "name no formulation"
+    raise ModelTooLargeError(
+        f"{name} would have about {size.variables:,} variables, {size.constraints:,} constraints and "
+        f"{size.nonzeros:,} nonzeros, and need about {estimated_bytes(size) / 1e9:,.1f} GB of memory "
+        f"where {limit / 1e9:,.1f} GB is available; {advice}"
+    )
+
+
+def _fits(size: ModelSize, limit: float) -> bool:
+    return size.nonzeros <= _MOST_NONZEROS and estimated_bytes(size) <= limit
+
+
+def _fitting_formulations(refused: Formulation, limit: float) -> list[str]:
+    names = []
+    for entry in family_of(refused.instance).formulations:
+        other = entry.load()(refused.instance, incumbent=refused.incumbent, quadratic=refused.quadratic)
+        if (size := other.size()) is not None and _fits(size, limit):
+            names.append(entry.name)
+    return names

@@ -1,0 +1,109 @@
+"""A built formulation that users can read, add to and solve."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core import Block
+
+from milpshop import fields
+from milpshop.errors import InputError, ModelTooLargeError
+from milpshop.exact import Number, exact
+from milpshop.instance import Instance
+from milpshop.modelling.formulation import Formulation
+from milpshop.modelling.lookup import FormulationName, FormulationRef, find_formulation
+from milpshop.modelling.memory import refuse_if_too_large
+from milpshop.problems import family_of
+from milpshop.schedule import Schedule
+from milpshop.solvers.settings import SolverSettings, installed_solver
+from milpshop.solvers.translate import Translation, translate
+
+# Beyond this, the tightest tolerance that the solvers offer lets a big-M row slip by a whole tick.
+_LARGEST_COEFFICIENT = 1e9
+
+
+@dataclass(eq=False)
+class Model:
+    """`pyomo` is a plain ConcreteModel. Its times are the instance's times `ticks_per_unit`."""
+
+    instance: Instance
+    pyomo: Any
+    formulation: Formulation = field(repr=False)
+    reference: FormulationRef = field(repr=False)
+    solver: str = "highs"
+    # The fingerprint as built; None when a horizon from the user already departs from the problem.
+    as_built: bytes | None = field(default=None, repr=False)
+
+    @property
+    def name(self) -> str:
+        return self.reference.name
+
+    @property
+    def ticks_per_unit(self) -> int:
+        return self.instance.ticks_per_unit
+
+    def translate(self, out_of_time: Callable[[], bool] = lambda: False) -> Translation:
+        """The model as it now stands, as a matrix."""
+        translation = translate(self.pyomo, out_of_time)
+        if (largest := translation.matrix.largest_coefficient) > _LARGEST_COEFFICIENT:
+            raise ModelTooLargeError(
+                f"{self.name} has a coefficient of {largest:,.0f}, above the {_LARGEST_COEFFICIENT:,.0f} "
+                "that a solver handles exactly; use a coarser time unit, or name no formulation"
+            )
+        return translation
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name} of {self.instance.name or self.instance.problem}>"
+
+
+def build(
+    instance: Instance,
+    formulation: FormulationName,
+    *,
+    solver: str = "highs",
+    horizon: Number | None = None,
+    memory_limit: float | None = None,
+) -> Model:
+    """Build a formulation of an instance.
+
+    `solver` chooses between a quadratic model and its linear form. `horizon` replaces the model's
+    last moment or big M: raise it when added constraints push work later. `memory_limit` is in GB.
+    """
+    reference = find_formulation(family_of(instance), formulation)
+    limit = None if memory_limit is None else float(fields.positive(memory_limit, "memory_limit")) * 1e9
+    settings = SolverSettings(installed_solver(solver), memory_limit=limit)
+    if horizon is not None:
+        in_ticks = exact(fields.number(horizon, "horizon") * instance.ticks_per_unit)
+        return assemble(instance, reference, settings, horizon=int(in_ticks))
+    model = assemble(instance, reference, settings)
+    model.as_built = model.translate().matrix.fingerprint()
+    return model
+
+
+def assemble(
+    instance: Instance,
+    reference: FormulationRef,
+    settings: SolverSettings,
+    *,
+    horizon: int | None = None,
+    incumbent: Schedule | None = None,
+) -> Model:
+    """`build` for callers that will not change the model, and so need no fingerprint."""
+    formulation = prepare(instance, reference, settings, horizon=horizon, incumbent=incumbent)
+    with reference.blame(), PauseGC():
+        pyomo = formulation.build()
+    if not isinstance(pyomo, Block):
+        raise InputError(f"{reference.name}.build returned {type(pyomo).__name__}, not a Pyomo ConcreteModel")
+    return Model(instance, pyomo, formulation, reference, settings.name)
+
+
+def prepare(
+    instance: Instance, reference: FormulationRef, settings: SolverSettings, **known: Any
+) -> Formulation:
+    """The formulation of the instance in ticks, not built yet, once it is known to fit in memory."""
+    make = reference.load(family_of(instance))
+    with reference.blame():
+        formulation = make(instance.in_ticks(), quadratic=settings.takes_quadratic, **known)
+        refuse_if_too_large(formulation, reference.name, settings.memory_limit)
+    return formulation

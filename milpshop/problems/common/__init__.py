@@ -1,0 +1,1 @@
+"""Structure that several families share: conflict graphs, checker rules, disjunctions."""

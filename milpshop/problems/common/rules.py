@@ -1,0 +1,137 @@
+"""The rules from which the families' checkers are made. No model or heuristic uses this module.
+
+Each rule is exact on ints and fractions, and allows for rounding only in floats.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice, pairwise
+from numbers import Integral, Real
+
+from milpshop.exact import Number, no_later, same, show
+from milpshop.instance import Instance
+from milpshop.problems.common.conflicts import ConflictInstance
+from milpshop.schedule import Schedule, Task, Violation
+
+Violations = Iterator[Violation]
+
+_MOST_PER_RULE = 100
+
+
+def check_in_order(listing: Violations, *rules: Violations) -> list[Violation]:
+    """The other rules presume the `listing` rule, so they are read only when it holds."""
+    return list(islice(listing, _MOST_PER_RULE)) or [
+        violation for rule in rules for violation in islice(rule, _MOST_PER_RULE)
+    ]
+
+
+def label(instance: Instance, task: Task) -> str:
+    return f"job {instance.job_label(task.job)} operation {task.operation}"
+
+
+def each_operation_once(instance: Instance, schedule: Schedule, route_lengths: Sequence[int]) -> Violations:
+    """The listing rule: every operation once, on a machine that exists, at finite times."""
+    counts: Counter[tuple[int, int]] = Counter()
+    for task in schedule:
+        job, operation, machine, start, end = task
+        if not (_within(job, len(route_lengths)) and _within(operation, route_lengths[job])):
+            yield Violation("unknown_operation", f"the instance has no job {job} operation {operation}")
+            continue
+        counts[job, operation] += 1
+        if counts[job, operation] == 2:
+            yield Violation("repeated_operation", f"{label(instance, task)} is listed more than once")
+        if not _within(machine, instance.n_machines):
+            yield Violation(
+                "unknown_machine", f"{label(instance, task)} is on machine {machine}, which is none"
+            )
+        if not (_finite(start) and _finite(end)):
+            yield Violation("invalid_time", f"{label(instance, task)} runs from {start!r} to {end!r}")
+    if len(counts) < sum(route_lengths):
+        for job, length in enumerate(route_lengths):
+            for operation in range(length):
+                if (job, operation) not in counts:
+                    message = f"job {instance.job_label(job)} operation {operation} is not scheduled"
+                    yield Violation("missing_operation", message)
+
+
+def on_given_machines(
+    instance: Instance, schedule: Schedule, machine_of: Callable[[Task], int]
+) -> Violations:
+    for task in schedule:
+        if task.machine != machine_of(task):
+            right, found = instance.machine_label(machine_of(task)), instance.machine_label(task.machine)
+            yield Violation("wrong_machine", f"{label(instance, task)} needs machine {right}, not {found}")
+
+
+def for_given_durations(
+    instance: Instance, schedule: Schedule, duration_of: Callable[[Task], Number]
+) -> Violations:
+    for task in schedule:
+        if not no_later(0, task.start):
+            yield Violation("negative_start", f"{label(instance, task)} starts at {show(task.start)}")
+        if not same(task.end, task.start + duration_of(task)):
+            found, right = show(task.end - task.start), show(duration_of(task))
+            yield Violation("wrong_duration", f"{label(instance, task)} lasts {found}, not {right}")
+
+
+def in_route_order(instance: Instance, schedule: Schedule) -> Violations:
+    """Each operation starts once the one before it in its job has ended."""
+    for before, task in pairwise(schedule):
+        if before.job == task.job and not no_later(before.end, task.start):
+            times = f"starts at {show(task.start)}, before the previous one ends at {show(before.end)}"
+            yield Violation("route_order", f"{label(instance, task)} {times}")
+
+
+def one_at_a_time_per_machine(instance: Instance, tasks: Iterable[Task]) -> Violations:
+    for first, second in _overlaps_within(tasks, lambda task: task.machine):
+        place = f" on machine {instance.machine_label(first.machine)}"
+        yield Violation("machine_overlap", _overlap_message(instance, first, second) + place)
+
+
+def one_at_a_time_per_job(instance: Instance, schedule: Schedule) -> Violations:
+    for first, second in _overlaps_within(schedule, lambda task: task.job):
+        yield Violation("job_overlap", _overlap_message(instance, first, second))
+
+
+def conflicting_jobs_apart(instance: ConflictInstance, schedule: Schedule) -> Violations:
+    if instance.graph:
+        in_conflict = memoryview(instance.graph.matrix)
+        for first, second in _overlaps(schedule):
+            if in_conflict[first.job, second.job]:
+                yield Violation(
+                    "conflict", _overlap_message(instance, first, second) + ", but the jobs conflict"
+                )
+
+
+def _overlaps_within(tasks: Iterable[Task], key: Callable[[Task], int]) -> Iterator[tuple[Task, Task]]:
+    groups = defaultdict(list)
+    for task in tasks:
+        groups[key(task)].append(task)
+    for group in groups.values():
+        yield from _overlaps(group)
+
+
+def _overlaps(tasks: Iterable[Task]) -> Iterator[tuple[Task, Task]]:
+    """Every pair of tasks that share a stretch of time. A task of length 0 shares none."""
+    running: list[Task] = []
+    for task in sorted((task for task in tasks if task.start < task.end), key=lambda task: task.start):
+        start = task.start
+        running = [other for other in running if other.end > start]
+        for other in running:
+            if type(start) is int is type(other.end) or not no_later(min(other.end, task.end), start):
+                yield other, task
+        running.append(task)
+
+
+def _overlap_message(instance: Instance, first: Task, second: Task) -> str:
+    shared = f"from {show(second.start)} to {show(min(first.end, second.end))}"
+    return f"{label(instance, first)} and {label(instance, second)} both run {shared}"
+
+
+def _within(index: object, count: int) -> bool:
+    return (type(index) is int or isinstance(index, Integral)) and 0 <= int(index) < count
+
+
+def _finite(time: object) -> bool:
+    return type(time) is int or (isinstance(time, Real) and math.isfinite(time))

@@ -1,0 +1,127 @@
+"""The outcome of a solve, in one shape for every problem, method and solver."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, NamedTuple
+
+from milpshop.exact import show
+from milpshop.schedule import Schedule, Task
+
+FORMAT = 1
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+StoppedBy = Literal["finished", "time_limit", "interrupt", "crash"]
+
+
+class TracePoint(NamedTuple):
+    """The proven bound and the best objective, from this moment until the next point."""
+
+    seconds: float
+    bound: float | None
+    objective: float | None
+
+
+class WarmStart(NamedTuple):
+    source: str
+    objective: float | None
+    accepted: bool
+
+
+class ModelSize(NamedTuple):
+    variables: int
+    constraints: int
+    nonzeros: int
+    integers: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """`docs/python.md` describes the fields. Numbers are ints where whole, else floats."""
+
+    status: Status
+    objective: float | None = None
+    lower_bound: float | None = None
+    gap: float | None = None
+    problem: str = ""
+    name: str = ""
+
+    formulation: str | None = None
+    variant: str | None = None
+    modified: bool = False
+    upper_bound: float | None = None
+    heuristic: str | None = None
+    solver: str | None = None
+    solver_version: str | None = None
+    solver_status: str | None = None
+    solver_bound: float | None = None
+    lp_bound: float | None = None
+    nodes: int | None = None
+    model_size: ModelSize | None = None
+    warm_start: WarmStart | None = None
+
+    schedule_source: str | None = None
+    bound_source: str | None = None
+    reason: str | None = None
+    stopped_by: StoppedBy = "finished"
+    warnings: tuple[str, ...] = ()
+    measures: Mapping[str, Any] = field(default_factory=dict)
+
+    time_limit: float | None = None
+    threads: int | None = None
+    seed: int | None = None
+    seconds: float = 0.0
+    phases: Mapping[str, float] = field(default_factory=dict)
+    trace: tuple[TracePoint, ...] = ()
+
+    job_names: tuple[str, ...] | None = None
+    machine_names: tuple[str, ...] | None = None
+    schedule: Schedule | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as its JSON file holds it."""
+        data: dict[str, Any] = {"format": FORMAT}
+        for item in fields(self):
+            value = getattr(self, item.name)
+            data[item.name] = value._asdict() if hasattr(value, "_asdict") else value
+        for name in ("warnings", "job_names", "machine_names"):
+            data[name] = None if data[name] is None else list(data[name])
+        data["trace"] = [point._asdict() for point in self.trace]
+        data["schedule"] = [self._named(task) for task in self.schedule or ()]
+        data["schedule_details"] = dict(self.schedule.details) if self.schedule else {}
+        return data
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Result":
+        """The inverse of `to_dict`. It trusts its input: `milpshop.read_result` checks a file."""
+        values = {item.name: data[item.name] for item in fields(cls) if data.get(item.name) is not None}
+        for name, shape in (("model_size", ModelSize), ("warm_start", WarmStart)):
+            if name in values:
+                values[name] = shape(**values[name])
+        for name in {"warnings", "job_names", "machine_names"} & values.keys():
+            values[name] = tuple(values[name])
+        values["trace"] = tuple(TracePoint(**point) for point in values.get("trace", ()))
+        tasks = [[task[key] for key in Task._fields] for task in values.get("schedule", ())]
+        values["schedule"] = Schedule(tasks, data.get("schedule_details")) if tasks else None
+        return cls(**values)
+
+    def _named(self, task: Task) -> dict[str, Any]:
+        entry = task._asdict()
+        if self.job_names:
+            entry["job_name"] = self.job_names[task.job]
+        if self.machine_names:
+            entry["machine_name"] = self.machine_names[task.machine]
+        return entry
+
+    def __repr__(self) -> str:
+        gap = "-" if self.gap is None else f"{self.gap:.2%}"
+        figures = f"objective {show(self.objective)}, lower bound {show(self.lower_bound)}, gap {gap}"
+        return f"<Result {self.status}: {figures}>"
+
+
+def relative_gap(objective: Any, bound: Any) -> float | None:
+    """(objective − bound) / objective; None where that says nothing."""
+    if objective is None or bound is None:
+        return None
+    if objective == bound:
+        return 0.0
+    return float(abs(objective - bound) / abs(objective)) if objective else None

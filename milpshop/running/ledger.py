@@ -1,0 +1,120 @@
+"""The parent's record of one solve. Nothing enters it unchecked, and nothing in it contradicts."""
+
+import math
+import time
+from collections import defaultdict
+from typing import Any
+
+from milpshop.exact import Number
+from milpshop.instance import Instance
+from milpshop.problems import family_of
+from milpshop.schedule import Schedule
+
+# A continuous objective meets its bound within the solvers' own precision.
+_CONTINUOUS_TOLERANCE = 1e-6
+
+
+class Ledger:
+    """All values are in ticks."""
+
+    def __init__(self, instance: Instance, started: float, *, own_objective: bool = True) -> None:
+        self.instance = instance
+        self.family = family_of(instance)
+        self.started = started
+        self.own_objective = own_objective
+        self.schedule: Schedule | None = None
+        self.objective: Number = math.inf
+        self.schedule_source: str | None = None
+        self.reason: str | None = None
+        self.warnings: list[str] = []
+        self.fields: dict[str, Any] = {}
+        self.phases: defaultdict[str, float] = defaultdict(float)
+        # Every family's objective is at least 0; a user's may be anything.
+        self._floor: Number = 0 if own_objective else -math.inf
+        self._exact = own_objective and self.family.objective_step(instance) > 0
+        self._improvements: list[tuple[float, Number]] = []
+        self._claims: list[tuple[float, Number, str]] = []
+        self._best_claim: tuple[Number, str | None] = (self._floor, None)
+        self._distrusted: set[str] = set()
+
+    @property
+    def bound(self) -> Number:
+        return self.objective if self.closed else self._best_claim[0]
+
+    @property
+    def bound_source(self) -> str | None:
+        return self._best_claim[1]
+
+    @property
+    def closed(self) -> bool:
+        """Whether the best schedule is proven optimal, or the instance infeasible."""
+        return bool(self._best_claim[0] >= self.objective - self._tolerance())
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    def add_schedule(self, schedule: Schedule, source: str, objective: Number | None = None) -> bool:
+        """Keep a schedule that passes the checker and is the best so far.
+
+        `objective` is used only under a user's own model, which the family cannot evaluate.
+        """
+        if violations := self.family.check(self.instance, schedule):
+            self.warn(f"a schedule from {source} failed the check and was dropped ({violations[0]})")
+            return False
+        if self.own_objective:
+            objective = self.family.objective(self.instance, schedule)
+        if objective is None or objective >= self.objective:
+            return False
+        self.schedule, self.objective, self.schedule_source = schedule, objective, source
+        self._improvements.append((self.elapsed(), objective))
+        self._drop_contradicted()
+        return True
+
+    def add_bound(self, bound: Number, source: str) -> None:
+        """Keep a bound, unless a checked schedule refutes it. Infinity claims infeasibility."""
+        if source in self._distrusted:
+            return
+        self._claims.append((self.elapsed(), bound, source))
+        if bound > self._best_claim[0]:
+            self._best_claim = (bound, source)
+            self._drop_contradicted()
+
+    def add_infeasibility(self, reason: str, source: str) -> None:
+        self.reason = reason
+        self.add_bound(math.inf, source)
+
+    def retract(self, source: str) -> None:
+        """Forget every bound from this source."""
+        self._claims = [claim for claim in self._claims if claim[2] != source]
+        self._best_claim = (self._floor, None)
+        for _, bound, origin in self._claims:
+            if bound > self._best_claim[0]:
+                self._best_claim = (bound, origin)
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def history(self) -> list[tuple[float, Number, Number]]:
+        """(seconds, bound, objective) at each change, from trusted claims only."""
+        changes = [(seconds, bound, math.inf) for seconds, bound, _ in self._claims]
+        changes += [(seconds, -math.inf, objective) for seconds, objective in self._improvements]
+        points: list[tuple[float, Number, Number]] = []
+        bound, objective = self._floor, math.inf
+        for seconds, new_bound, new_objective in sorted(changes):
+            if new_bound > bound or new_objective < objective:
+                bound, objective = max(bound, new_bound), min(objective, new_objective)
+                points.append((seconds, min(bound, self.objective), objective))
+        return points
+
+    def _tolerance(self) -> float:
+        if self._exact or self.schedule is None:
+            return 0
+        return _CONTINUOUS_TOLERANCE * max(1.0, abs(self.objective))
+
+    def _drop_contradicted(self) -> None:
+        while (source := self.bound_source) and self._best_claim[0] > self.objective + self._tolerance():
+            claim = "infeasibility" if self._best_claim[0] == math.inf else "a bound above its objective"
+            self.warn(f"a checked schedule refutes {source}, which claimed {claim}; its bounds are dropped")
+            self._distrusted.add(source)
+            self.retract(source)

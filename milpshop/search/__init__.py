@@ -1,0 +1,1 @@
+"""Search operators and metaheuristics that know no problem family."""

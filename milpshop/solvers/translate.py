@@ -1,0 +1,177 @@
+"""Read a Pyomo model into a matrix in one pass over its nonzeros."""
+
+import math
+from array import array
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core import Block, Constraint, Objective, Suffix, Var, value
+from pyomo.core.base.component import ActiveComponent
+from pyomo.core.base.var import VarData
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
+from pyomo.repn import generate_standard_repn
+from scipy.sparse import csr_array
+
+from milpshop.errors import InputError
+from milpshop.solvers.matrix import Matrix, Products
+
+_ROWS_BETWEEN_CLOCK_CHECKS = 256
+_PLAIN_NUMBERS = (int, float)
+
+
+@dataclass(frozen=True)
+class Translation:
+    """A matrix, with the Pyomo variable behind each column and the constraint behind each row."""
+
+    matrix: Matrix
+    variables: list[Any]
+    constraints: list[Any]
+
+    def point(self) -> np.ndarray:
+        """The variables' current values; NaN where one has none."""
+        return np.array([variable.value for variable in self.variables], dtype=float)
+
+    def clear(self) -> None:
+        for variable in self.variables:
+            if not variable.fixed:
+                variable.set_value(None, skip_validation=True)
+
+    def load(self, point: np.ndarray) -> None:
+        for variable, number in zip(self.variables, point.tolist(), strict=True):
+            if not variable.fixed:
+                variable.set_value(number, skip_validation=True)
+
+
+def translate(model: Any, out_of_time: Callable[[], bool] = lambda: False) -> Translation:
+    """Raises TimeoutError as soon as `out_of_time` says so."""
+    _refuse_unsupported(model)
+    with PauseGC():
+        reader = _Reader(list(model.component_data_objects(Var, descend_into=True)))
+        constraints = list(model.component_data_objects(Constraint, active=True, descend_into=True))
+        for row, constraint in enumerate(constraints):
+            if row % _ROWS_BETWEEN_CLOCK_CHECKS == 0 and out_of_time():
+                raise TimeoutError
+            reader.add_row(constraint)
+        return Translation(reader.finish(_only_objective(model)), reader.variables, constraints)
+
+
+class _Reader:
+    def __init__(self, variables: list[Any]) -> None:
+        self.variables = variables
+        self.column_of = {id(variable): column for column, variable in enumerate(variables)}
+        self.columns, self.values, self.row_start = array("i"), array("d"), array("q", [0])
+        self.row_lower, self.row_upper = array("d"), array("d")
+        self.row_products: dict[int, Products] = {}
+
+    def add_row(self, constraint: Any) -> None:
+        lower, body, upper = constraint.to_bounded_expression(True)
+        constant = 0.0
+        if not self._add_plain_terms(body):
+            columns, values, constant, products = self._general_terms(body, constraint)
+            self.columns.extend(columns)
+            self.values.extend(values)
+            if products:
+                self.row_products[len(self.row_lower)] = products
+        self.row_start.append(len(self.columns))
+        self.row_lower.append(-math.inf if lower is None else lower - constant)
+        self.row_upper.append(math.inf if upper is None else upper - constant)
+
+    def _add_plain_terms(self, body: Any) -> bool:
+        """The fast path: a flat sum of this model's variables with numbers as coefficients."""
+        if body.__class__ is not LinearExpression:
+            return False
+        columns, values, column_of = self.columns, self.values, self.column_of
+        for term in body.args:
+            coefficient = 1
+            if term.__class__ is MonomialTermExpression:
+                coefficient, term = term.args
+            column = column_of.get(id(term))
+            if column is None or coefficient.__class__ not in _PLAIN_NUMBERS:
+                del columns[self.row_start[-1] :], values[self.row_start[-1] :]
+                return False
+            columns.append(column)
+            values.append(coefficient)
+        return True
+
+    def _general_terms(self, body: Any, owner: Any) -> tuple[list[int], list[float], float, Products | None]:
+        terms = generate_standard_repn(body, quadratic=True)
+        if terms.nonlinear_expr is not None:
+            raise InputError(f"{owner.name} is neither linear nor quadratic, so the solvers cannot take it")
+        products = None
+        if terms.quadratic_vars:
+            first, second = (self._columns(side, owner) for side in zip(*terms.quadratic_vars, strict=True))
+            products = Products(np.array(first), np.array(second), np.array(terms.quadratic_coefs, float))
+        coefficients = [float(coefficient) for coefficient in terms.linear_coefs]
+        return self._columns(terms.linear_vars, owner), coefficients, float(terms.constant), products
+
+    def _columns(self, variables: Any, owner: Any) -> list[int]:
+        for variable in variables:
+            if id(variable) not in self.column_of:
+                raise InputError(f"{owner.name} uses {variable.name}, which is not a variable of this model")
+        return [self.column_of[id(variable)] for variable in variables]
+
+    def finish(self, objective: Any) -> Matrix:
+        sign = 1 if objective.is_minimizing() else -1
+        columns, values, offset, products = self._general_terms(objective.expr, objective)
+        cost = np.zeros(len(self.variables))
+        cost[columns] = values
+        shape = (len(self.row_lower), len(self.variables))
+        rows = csr_array((np.array(self.values), np.array(self.columns), np.array(self.row_start)), shape)
+        rows.sum_duplicates()
+        rows.eliminate_zeros()
+        if not (np.isfinite(rows.data).all() and np.isfinite(cost).all()):
+            raise InputError("the model has a coefficient that is infinite or not a number")
+        domains = np.array([_domain(variable) for variable in self.variables], dtype=float).reshape(-1, 3)
+        return Matrix(
+            cost=sign * cost,
+            offset=sign * offset,
+            sign=sign,
+            lower=domains[:, 0].copy(),
+            upper=domains[:, 1].copy(),
+            integer=domains[:, 2] != 0,
+            row_lower=np.array(self.row_lower),
+            row_upper=np.array(self.row_upper),
+            row_start=rows.indptr.astype(np.int32),
+            column=rows.indices.astype(np.int32),
+            value=rows.data,
+            row_products=self.row_products,
+            cost_products=products and products._replace(value=sign * products.value),
+        )
+
+
+def _domain(variable: VarData) -> tuple[float, float, bool]:
+    integer = variable.is_integer()
+    if not integer and not variable.is_continuous():
+        raise InputError(f"{variable.name} is neither continuous nor integer, so the solvers cannot take it")
+    if variable.fixed:
+        if variable.value is None:
+            raise InputError(f"{variable.name} is fixed but has no value")
+        return value(variable), value(variable), integer
+    lower, upper = variable.bounds
+    return -math.inf if lower is None else lower, math.inf if upper is None else upper, integer
+
+
+def _only_objective(model: Any) -> Any:
+    objectives = list(model.component_data_objects(Objective, active=True, descend_into=True))
+    if not objectives:
+        raise InputError("the model has no active objective")
+    if len(objectives) > 1:
+        names = " and ".join(objective.name for objective in objectives[:5])
+        raise InputError(f"the model has the active objectives {names}: call .deactivate() on all but one")
+    return objectives[0]
+
+
+def _refuse_unsupported(model: Any) -> None:
+    """An active component that is skipped would silently change the model."""
+    for component in model.component_objects(active=True, descend_into=True):
+        if isinstance(component, ActiveComponent) and component.ctype not in (
+            Block,
+            Constraint,
+            Objective,
+            Suffix,
+        ):
+            kind = component.ctype.__name__
+            raise InputError(f"{component.name} is a {kind}; transform it into linear constraints first")

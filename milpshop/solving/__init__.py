@@ -1,0 +1,1 @@
+"""The ways to solve: by default, with a formulation, with a built model, with a heuristic."""

@@ -1,0 +1,122 @@
+"""The validated settings of one call of `solve`, and the jobs that it starts."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any, NamedTuple
+
+from milpshop import fields
+from milpshop.errors import InputError
+from milpshop.exact import Number, plain
+from milpshop.instance import Instance
+from milpshop.result import relative_gap
+from milpshop.running.ledger import Ledger
+from milpshop.running.supervisor import Job, Supervisor
+from milpshop.solvers.presets import load_preset
+from milpshop.solvers.settings import SolverSettings, installed_solver
+
+DEFAULT_TIME_LIMIT = 60.0
+_MOST_DEFAULT_THREADS = 4
+_MOST_THREADS = 1024
+
+
+class Progress(NamedTuple):
+    """The state of a running solve. `phase` is "compile" while numba compiles on a first run."""
+
+    seconds: float
+    lower_bound: float | None
+    objective: float | None
+    gap: float | None
+    phase: str | None
+
+
+@dataclass(frozen=True)
+class Call:
+    instance: Instance  # as the user gave it
+    in_ticks: Instance
+    started: float
+    time_limit: float
+    seed: int
+    solver: SolverSettings
+    progress: Callable[[Progress], None] | None = None
+
+    @property
+    def deadline(self) -> float:
+        return self.started + self.time_limit
+
+    @property
+    def objective_scale(self) -> int:
+        return int(self.instance.ticks_per_unit**self.instance.objective_degree)
+
+    def job(self, target: str, **arguments: Any) -> Job:
+        return Job(target, self.in_ticks, self.deadline, self.seed, solver=self.solver, arguments=arguments)
+
+    def lanes(self, target: str) -> list[Job]:
+        """One single-threaded job for each thread, each with a seed of its own."""
+        count, job = self.solver.threads, self.job(target)
+        solver = replace(self.solver, threads=1)
+        return [
+            replace(job, lane=lane, lanes=count, solver=solver, seed=(self.seed + 7919 * lane) % 2**31)
+            for lane in range(count)
+        ]
+
+    def supervisor(self, ledger: Ledger, **options: Any) -> Supervisor:
+        def on_tick(phase: str | None) -> None:
+            scale = self.objective_scale if ledger.own_objective else 1
+            bound, objective = in_units(ledger.bound, scale), in_units(ledger.objective, scale)
+            if self.progress:
+                self.progress(
+                    Progress(ledger.elapsed(), bound, objective, relative_gap(objective, bound), phase)
+                )
+
+        return Supervisor(ledger, on_tick=on_tick if self.progress else None, **options)
+
+
+def new_call(
+    instance: Instance,
+    *,
+    solver: str = "highs",
+    config: str | os.PathLike[str] | None = None,
+    options: Mapping[str, Any] | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    memory_limit: float | None = None,
+    log: bool = False,
+    progress: Callable[[Progress], None] | None = None,
+) -> Call:
+    """An argument overrides the preset, which overrides the default."""
+    started = time.monotonic()
+    solver, preset = installed_solver(solver), load_preset(config)
+    if not isinstance(options, Mapping | None):
+        raise InputError(f"options: expected a dict of the solver's own options, found {options!r}")
+    if time_limit is None:
+        time_limit = preset.time_limit or DEFAULT_TIME_LIMIT
+    if isinstance(time_limit, bool) or not isinstance(time_limit, Real) or not time_limit > 0:
+        raise InputError(f"time_limit: expected a number of seconds above 0, found {time_limit!r}")
+    if threads is None:
+        threads = min(preset.threads or _MOST_DEFAULT_THREADS, usable_cores())
+    settings = SolverSettings(
+        solver,
+        {**preset.options[solver], **(options or {})},
+        fields.whole(threads, "threads", least=1, most=_MOST_THREADS),
+        bool(log),
+        None if memory_limit is None else float(fields.positive(memory_limit, "memory_limit")) * 1e9,
+    )
+    seed = fields.whole(seed, "seed", most=2**31 - 1)
+    return Call(instance, instance.in_ticks(), started, float(time_limit), seed, settings, progress)
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_units(value: Number | None, scale: int) -> Any:
+    """A value in ticks as a plain number in the user's units; None for none or infinity."""
+    if value is None or value in (math.inf, -math.inf):
+        return None
+    # Dividing ints or fractions rounds once, so that equal values stay equal.
+    return plain(value if scale == 1 else value / scale)

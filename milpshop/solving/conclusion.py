@@ -1,0 +1,71 @@
+"""Turn a finished ledger into the user's result."""
+
+from typing import Any
+
+from milpshop.exact import plain
+from milpshop.result import Result, Status, StoppedBy, TracePoint, relative_gap
+from milpshop.running.ledger import Ledger
+from milpshop.solving.call import Call, in_units
+
+_MOST_TRACE_POINTS = 2000
+
+
+def conclude(call: Call, ledger: Ledger, stopped_by: StoppedBy, *, sign: int = 1, **known: Any) -> Result:
+    """`sign` is −1 for a user's model that maximises; the ledger then holds negated values."""
+    instance, scale = call.instance, call.objective_scale
+
+    def shown(value: Any) -> Any:
+        return None if value is None else in_units(sign * value, scale)
+
+    recorded = {**known, **ledger.fields}
+    accepted = recorded.pop("start_accepted", False)
+    if (start := recorded.get("warm_start")) is not None:
+        recorded["warm_start"] = start._replace(objective=shown(start.objective), accepted=accepted)
+    for name in ("solver_bound", "lp_bound"):
+        if recorded.get(name) is not None:
+            recorded[name] = sign * recorded[name] / scale
+
+    schedule, measures = ledger.schedule, {}
+    if schedule is not None:
+        schedule = schedule.with_times(lambda time: in_units(time, instance.ticks_per_unit))
+        if ledger.family.measures:
+            figures = ledger.family.measures(instance, schedule).items()
+            measures = {
+                name: value if isinstance(value, list | str) else plain(value) for name, value in figures
+            }
+
+    status = _status(ledger)
+    objective, bound = shown(ledger.objective), shown(ledger.bound)
+    history = [TracePoint(round(at, 4), shown(low), shown(high)) for at, low, high in ledger.history()]
+    stride = len(history) // _MOST_TRACE_POINTS + 1
+    return Result(
+        status=status,
+        objective=objective,
+        lower_bound=bound if sign == 1 else None,
+        upper_bound=None if sign == 1 else bound,
+        gap=relative_gap(objective, bound),
+        problem=instance.problem,
+        name=instance.name,
+        schedule_source=ledger.schedule_source,
+        bound_source=ledger.bound_source,
+        reason=ledger.reason if status == "infeasible" else None,
+        stopped_by=stopped_by,
+        warnings=tuple(ledger.warnings),
+        measures=measures,
+        time_limit=in_units(call.time_limit, 1),
+        threads=call.solver.threads,
+        seed=call.seed,
+        seconds=round(ledger.elapsed(), 4),
+        phases={name: round(seconds, 4) for name, seconds in ledger.phases.items()},
+        trace=tuple(history[(len(history) - 1) % stride :: stride]),
+        job_names=tuple(instance.job_names) if instance.job_names else None,
+        machine_names=tuple(instance.machine_names) if instance.machine_names else None,
+        schedule=schedule,
+        **recorded,
+    )
+
+
+def _status(ledger: Ledger) -> Status:
+    if ledger.schedule is None:
+        return "infeasible" if ledger.closed else "unknown"
+    return "optimal" if ledger.closed else "feasible"

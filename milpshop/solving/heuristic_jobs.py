@@ -1,0 +1,58 @@
+"""Run a named heuristic inside a child process, alone or for a warm start."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from milpshop.errors import InputError, unknown
+from milpshop.instance import Instance
+from milpshop.running.context import Context
+
+_WARM_START_SHARE = 0.25
+_CHEAP_BOUNDS_SHARE = 0.25
+
+
+def run_heuristic(
+    instance: Instance, context: Context, *, heuristic: str, parameters: Mapping[str, Any]
+) -> None:
+    """The job behind `solve(instance, heuristic=...)`. The cheap bounds tell a search when to stop."""
+    search = _configured(context, heuristic, parameters)
+    with context.phase("bounds"):
+        prove_cheap_bounds(context.part(_CHEAP_BOUNDS_SHARE * context.remaining()))
+    with context.phase("search"):
+        search(instance, context)
+
+
+def find_warm_start(
+    instance: Instance, context: Context, *, heuristic: str, parameters: Mapping[str, Any]
+) -> None:
+    """Leave a schedule in the context, and no bound: a formulation is measured by its own."""
+    search = _configured(context, heuristic, parameters)
+    board, send = context.board, context.board.send
+    board.send = lambda kind, *body: None if kind in ("bound", "infeasible") else send(kind, *body)
+    try:
+        with context.phase("warm_start"):
+            part = context.part(_WARM_START_SHARE * context.remaining())
+            if heuristic != context.family.default_warm_start:
+                prove_cheap_bounds(part)
+            search(instance, part)
+    finally:
+        board.send, board.bound = send, 0
+
+
+def prove_cheap_bounds(context: Context) -> None:
+    for entry in context.family.bounds:
+        if entry.cheap and entry.formulation is None and not context.out_of_time():
+            context.prove(entry.load()(context.instance, context).value, entry.name)
+
+
+def _configured(context: Context, heuristic: str, parameters: Mapping[str, Any]) -> Callable[..., None]:
+    search = context.family.heuristic(heuristic).load()
+    declared = inspect.signature(search).parameters.values()
+    settable = [parameter.name for parameter in declared if parameter.kind is parameter.KEYWORD_ONLY]
+    for name in parameters:
+        if not settable:
+            raise InputError(f"the heuristic {heuristic} takes no parameters, but {name} was given")
+        if name not in settable:
+            raise unknown(f"{heuristic} parameter", name, settable)
+    return lambda instance, context: search(instance, context, **parameters)

@@ -1,0 +1,70 @@
+"""Solve a matrix that the parent made from a user's model, inside a child process."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from milpshop.errors import InputError
+from milpshop.instance import Instance
+from milpshop.running.context import Context
+from milpshop.solvers.matrix import Matrix
+from milpshop.solvers.rounding import Rounding
+from milpshop.solving.solver_run import SolverRun, completed_start, family_rounding, solve_aside
+
+_LP_SHARE = 0.5
+_POLISH_SHARE = 0.05
+
+
+def solve_matrix(
+    instance: Instance,
+    context: Context,
+    *,
+    matrix: Matrix,
+    start: np.ndarray | None,
+    source: str,
+    modified: bool,
+    lp_bound: bool,
+) -> None:
+    """Sends each solution as a "point" event, for the parent to read as a schedule."""
+    backend = context.solver.backend()
+    backend.validate(context.solver.options)
+    context.record(solver_version=backend.version())
+
+    start = completed_start(context, matrix, start)
+    if start is not None:
+        context.board.send("start", start)
+    if lp_bound:
+        relax_matrix(instance, context.part(_LP_SHARE * context.remaining()), matrix=matrix)
+
+    rounding = family_rounding(context)
+    solving = context
+    if modified:
+        # The family's knowledge of its objective no longer applies.
+        rounding, context.board.bound = Rounding(int(matrix.whole_objective)), -math.inf
+        solving = context.part((1 - _POLISH_SHARE) * context.remaining())
+
+    def send(point: np.ndarray) -> None:
+        context.board.send("point", point)
+
+    outcome = SolverRun(solving, matrix, send, source=source, rounding=rounding, measured=True).solve(start)
+    if outcome.ending == "unbounded" and start is None:
+        # Solvers often cannot tell "unbounded" from "infeasible". With no objective there is no doubt.
+        plain = solve_aside(context, replace(matrix, cost=np.zeros_like(matrix.cost), cost_products=None))
+        outcome = outcome if plain.point is not None else plain
+    if outcome.ending == "unbounded":
+        raise InputError("the model's objective is unbounded")
+    if outcome.ending == "infeasible":
+        context.prove_infeasible(f"{source} has no solution within its horizon", source)
+    elif modified and outcome.point is not None:
+        # With the integers fixed exactly, no big-M row can give way, so the times come out exact.
+        polished = solve_aside(context, matrix.with_fixed(matrix.integer, np.round(outcome.point)).relaxed())
+        if polished.point is not None:
+            send(polished.point)
+
+
+def relax_matrix(instance: Instance, context: Context, *, matrix: Matrix) -> None:
+    if matrix.quadratic:
+        raise InputError("a quadratic model has no LP relaxation; build it for the solver highs")
+    with context.phase("lp"):
+        context.record(lp_bound=solve_aside(context, matrix.relaxed()).bound)

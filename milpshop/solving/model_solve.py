@@ -1,0 +1,121 @@
+"""Solve a model that lives in the user's process, with whatever they added to it.
+
+The Pyomo model stays here. Only its matrix goes to the child, and vectors come back.
+"""
+
+import time
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from milpshop.exact import snapped
+from milpshop.modelling.bridge import Bridge
+from milpshop.modelling.model import Model
+from milpshop.result import Result, StoppedBy, WarmStart
+from milpshop.running.ledger import Ledger
+from milpshop.schedule import Schedule
+from milpshop.solving.call import Call
+from milpshop.solving.conclusion import conclude
+from milpshop.solving.warm_start import Start, compacted
+
+
+def solve_model(
+    call: Call, model: Model, start: Start, parameters: Mapping[str, Any], lp_bound: bool
+) -> Result:
+    known = {"formulation": model.name, "variant": model.formulation.variant, "solver": call.solver.name}
+    began = time.monotonic()
+    try:
+        bridge = Bridge(model, model.translate(lambda: time.monotonic() >= call.deadline))
+    except (TimeoutError, KeyboardInterrupt) as stop:
+        # No schedule is known to suit a model that has not been read to its end.
+        nothing = Ledger(call.in_ticks, call.started, own_objective=False)
+        return conclude(call, nothing, "time_limit" if type(stop) is TimeoutError else "interrupt", **known)
+    run = _ModelRun(call, bridge)
+    run.ledger.phases["hand_over"] = time.monotonic() - began
+    try:
+        stopped_by = run.solve(start, parameters, lp_bound)
+    except KeyboardInterrupt:
+        stopped_by = "interrupt"
+    run.load_best()
+    known |= {"model_size": bridge.matrix.size, "modified": run.modified}
+    return conclude(call, run.ledger, stopped_by, sign=bridge.matrix.sign, **known)
+
+
+class _ModelRun:
+    def __init__(self, call: Call, bridge: Bridge) -> None:
+        self.call = call
+        self.bridge = bridge
+        self.modified = bridge.matrix.fingerprint() != bridge.model.as_built
+        self.ledger = Ledger(call.in_ticks, call.started, own_objective=not self.modified)
+        self.source = f"{bridge.model.name} on {call.solver.name}"
+        self.start_source = "given"
+        self.best_point: np.ndarray | None = None
+
+    def solve(self, start: Start, parameters: Mapping[str, Any], lp_bound: bool) -> StoppedBy:
+        schedule, stopped_by = self._warm_start(start, parameters)
+        point = None
+        if schedule is not None:
+            point = self.bridge.point_of(schedule)
+            self.ledger.fields["warm_start"] = WarmStart(self.start_source, None, False)
+            if not self.modified:
+                self.ledger.add_schedule(schedule, self.start_source)
+                self._note_start_objective()
+            elif point is not None and not np.isnan(point).any() and self.bridge.matrix.admits(point):
+                self._take_start(point)
+        if stopped_by in ("interrupt", "time_limit"):
+            return stopped_by
+        job = self.call.job(
+            "milpshop.solving.matrix_jobs:solve_matrix",
+            matrix=self.bridge.matrix,
+            start=point,
+            source=self.source,
+            modified=self.modified,
+            lp_bound=lp_bound,
+        )
+        handlers = {"point": self._take_point, "start": self._take_start}
+        return self.call.supervisor(self.ledger, stop_when_closed=False, handlers=handlers).run([job])
+
+    def load_best(self) -> None:
+        """Leave the best solution in the Pyomo variables, for the user to read."""
+        if self.modified and self.best_point is not None:
+            self.bridge.literal_schedule(self.best_point)
+        elif self.ledger.schedule is None:
+            self.bridge.translation.clear()
+        elif self.bridge.point_of(self.ledger.schedule) is None and self.best_point is not None:
+            self.bridge.literal_schedule(self.best_point)
+
+    def _warm_start(self, start: Start, parameters: Mapping[str, Any]) -> tuple[Schedule | None, StoppedBy]:
+        if start.heuristic is None:
+            if self.modified or start.schedule is None:  # the user's rules may need its idle time
+                return start.schedule, "finished"
+            return compacted(self.call, start.schedule), "finished"
+        self.start_source = start.heuristic
+        found = Ledger(self.call.in_ticks, self.call.started)
+        found.phases, found.warnings = self.ledger.phases, self.ledger.warnings
+        target = "milpshop.solving.heuristic_jobs:find_warm_start"
+        job = self.call.job(target, heuristic=start.heuristic, parameters=parameters)
+        stopped_by = self.call.supervisor(found, stop_when_closed=False).run([job])
+        return found.schedule or found.family.first_schedule(self.call.in_ticks), stopped_by
+
+    def _take_start(self, point: np.ndarray) -> None:
+        if self.modified:
+            self._take_point(point, self.start_source)
+            self._note_start_objective()
+
+    def _note_start_objective(self) -> None:
+        self.ledger.fields["warm_start"] = WarmStart(self.start_source, self.ledger.objective, False)
+
+    def _take_point(self, point: np.ndarray, source: str | None = None) -> None:
+        source, matrix = source or self.source, self.bridge.matrix
+        if not self.modified:
+            if self.ledger.add_schedule(self.bridge.exact_schedule(point), source):
+                self.best_point = point
+            return
+        # The user's rules may hold work back, so its times are the model's own. A solution that
+        # leans on the solver's tolerance is passed over: the child sends a polished one at the end.
+        point = np.where(matrix.integer, np.round(point), point)
+        schedule = self.bridge.literal_schedule(point)
+        sound = matrix.admits(point) and not self.ledger.family.check(self.call.in_ticks, schedule)
+        if sound and self.ledger.add_schedule(schedule, source, snapped(matrix.objective_at(point))):
+            self.best_point = point

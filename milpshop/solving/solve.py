@@ -1,0 +1,202 @@
+"""The one entry point for solving."""
+
+import os
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from milpshop.errors import InputError, SolverError
+from milpshop.instance import Instance
+from milpshop.modelling.lookup import FormulationName, find_formulation
+from milpshop.problems import family_of
+from milpshop.result import Result, WarmStart
+from milpshop.running.ledger import Ledger
+from milpshop.solving.call import Call, Progress, new_call
+from milpshop.solving.conclusion import conclude
+from milpshop.solving.warm_start import Start, compacted, resolve_warm_start
+
+if TYPE_CHECKING:
+    from milpshop.modelling.model import Model
+
+_FIRST_SCHEDULE = "first-schedule"
+
+
+def solve(
+    problem: "Instance | Model",
+    formulation: FormulationName | None = None,
+    *,
+    solver: str | None = None,
+    config: str | os.PathLike[str] | None = None,
+    options: Mapping[str, Any] | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    warm_start: Any = "default",
+    heuristic: str | None = None,
+    iterations: int | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    lp_bound: bool = False,
+    memory_limit: float | None = None,
+    log: bool = False,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Solve an instance, or a model from `build`, and return the best checked schedule and bound.
+
+    With no `formulation`, everything that milpshop has is used. With one, the bound is the solver's
+    on that model and nothing else. With a `heuristic`, no solver runs.
+
+    `time_limit` is wall-clock seconds for the whole call (default 60); Ctrl-C also returns the best
+    so far. `config` is a preset's name or a TOML file, and `options` are the solver's own.
+    `warm_start` is a heuristic's name, a result, a schedule, a result file, or None. `iterations`
+    and `parameters` go to the heuristic, whether it runs alone or for the warm start. `lp_bound`
+    also solves the LP relaxation. `memory_limit` (GB) caps a model's estimated size. `log` sends the
+    solver's log to standard error, and `progress` is called about ten times a second.
+    """
+    instance, model = _instance_and_model(problem)
+    if sum(choice is not None for choice in (model, formulation, heuristic)) > 1:
+        raise InputError("give only one of a built model, a formulation and a heuristic")
+    if lp_bound and model is None and formulation is None:
+        raise InputError("an LP bound needs a formulation")
+    call = new_call(
+        instance,
+        solver=solver or (model.solver if model else "highs"),
+        config=config,
+        options=options,
+        time_limit=time_limit,
+        threads=threads,
+        seed=seed,
+        memory_limit=memory_limit,
+        log=log,
+        progress=progress,
+    )
+    start = resolve_warm_start(call, warm_start)
+    named_start = start.heuristic is not None and warm_start not in ("default", True)
+    parameters = {**(parameters or {}), **({} if iterations is None else {"iterations": iterations})}
+    if parameters and heuristic is None and not named_start:
+        raise InputError(
+            "iterations and parameters need a heuristic, named to run alone or as the warm start"
+        )
+    if heuristic is not None and (named_start or start.schedule is not None):
+        raise InputError("a heuristic that runs alone takes no warm start")
+
+    if model is not None:
+        from milpshop.solving.model_solve import solve_model
+
+        return solve_model(call, model, start, parameters, lp_bound)
+    if heuristic is not None:
+        return _solve_with_heuristic(call, heuristic, parameters)
+    if formulation is not None:
+        return _solve_with_formulation(call, formulation, start, parameters, lp_bound)
+    return _solve_by_default(call, start if named_start else replace(start, heuristic=None), parameters)
+
+
+def lp_bound(
+    problem: "Instance | Model",
+    formulation: FormulationName | None = None,
+    *,
+    solver: str = "highs",
+    time_limit: float | None = None,
+    threads: int | None = None,
+) -> float | None:
+    """The value of a model's LP relaxation; None when it is infeasible or not solved in time."""
+    instance, model = _instance_and_model(problem)
+    call = new_call(instance, solver=solver, time_limit=time_limit, threads=threads)
+    if model is not None and formulation is None:
+        try:
+            matrix = model.translate(lambda: time.monotonic() >= call.deadline).matrix
+        except TimeoutError:
+            return None
+        job, sign = call.job("milpshop.solving.matrix_jobs:relax_matrix", matrix=matrix), matrix.sign
+    elif model is None and formulation is not None:
+        reference = find_formulation(family_of(instance), formulation)
+        job, sign = call.job("milpshop.solving.formulation_jobs:relax", reference=reference), 1
+    else:
+        raise InputError("give an instance and a formulation, or a built model alone")
+    ledger = Ledger(call.in_ticks, call.started)
+    stopped_by = call.supervisor(ledger, stop_when_closed=False).run([job])
+    if stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    if stopped_by == "crash":
+        raise SolverError(ledger.warnings[-1])
+    return conclude(call, ledger, stopped_by, sign=sign).lp_bound
+
+
+def _instance_and_model(problem: Any) -> "tuple[Instance, Model | None]":
+    if hasattr(problem, "pyomo"):
+        return problem.instance, problem
+    family_of(problem)
+    return problem, None
+
+
+def _open_ledger(call: Call) -> Ledger:
+    ledger = Ledger(call.in_ticks, call.started)
+    if ledger.family.infeasibility and (reason := ledger.family.infeasibility(call.instance)):
+        ledger.add_infeasibility(reason, "feasibility test")
+    return ledger
+
+
+def _add_first_schedule(ledger: Ledger) -> None:
+    if (schedule := ledger.family.first_schedule(ledger.instance)) is not None:
+        ledger.add_schedule(schedule, _FIRST_SCHEDULE)
+
+
+def _solve_by_default(call: Call, start: Start, parameters: Mapping[str, Any]) -> Result:
+    ledger = _open_ledger(call)
+    if ledger.closed:
+        return conclude(call, ledger, "finished")
+    if start.schedule is not None:
+        ledger.add_schedule(compacted(call, start.schedule), "given")
+    stopped_by = "finished"
+    if start.heuristic is not None:
+        target = "milpshop.solving.heuristic_jobs:find_warm_start"
+        stopped_by = call.supervisor(ledger).run(
+            [call.job(target, heuristic=start.heuristic, parameters=parameters)]
+        )
+    if ledger.schedule is not None:
+        start_record = WarmStart(start.heuristic or "given", ledger.objective, True)
+        ledger.fields.update(warm_start=start_record, start_accepted=True)
+    if stopped_by == "interrupt":
+        return conclude(call, ledger, "interrupt")
+    jobs = call.lanes("milpshop.solving.default_jobs:run_lane")
+    ending = call.supervisor(ledger).run(jobs, meanwhile=lambda: _add_first_schedule(ledger))
+    return conclude(call, ledger, ending, solver=call.solver.name)
+
+
+def _solve_with_heuristic(call: Call, name: str, parameters: Mapping[str, Any]) -> Result:
+    ledger = _open_ledger(call)
+    name = ledger.family.heuristic(name).name
+    if ledger.closed:
+        return conclude(call, ledger, "finished", heuristic=name)
+    job = call.job("milpshop.solving.heuristic_jobs:run_heuristic", heuristic=name, parameters=parameters)
+    stopped_by = call.supervisor(ledger, stop_when_closed=False).run([job])
+    if ledger.schedule is None and stopped_by != "finished":
+        _add_first_schedule(ledger)
+    return conclude(call, ledger, stopped_by, heuristic=name)
+
+
+def _solve_with_formulation(
+    call: Call, formulation: FormulationName, start: Start, parameters: Mapping[str, Any], lp_bound: bool
+) -> Result:
+    ledger = _open_ledger(call)
+    reference = find_formulation(ledger.family, formulation)
+    known: dict[str, Any] = {"formulation": reference.name, "solver": call.solver.name}
+    if ledger.closed:
+        return conclude(call, ledger, "finished", **known)
+    given = None if start.schedule is None else compacted(call, start.schedule)
+    if given is not None:
+        ledger.add_schedule(given, "given")
+    job = call.job(
+        "milpshop.solving.formulation_jobs:measure",
+        reference=reference,
+        heuristic=start.heuristic,
+        parameters=parameters,
+        given_start=given,
+        lp_bound=lp_bound,
+    )
+    stopped_by = call.supervisor(ledger, stop_when_closed=False).run([job])
+    if ledger.schedule is None and start.heuristic and not ledger.closed:
+        _add_first_schedule(ledger)
+    if ledger.schedule is not None and (start.heuristic or given is not None):
+        known["warm_start"] = WarmStart(ledger.schedule_source or "given", ledger.objective, False)
+    return conclude(call, ledger, stopped_by, **known)

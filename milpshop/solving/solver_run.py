@@ -1,0 +1,174 @@
+"""One solver run on a matrix, with no trust in what the solver claims."""
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from milpshop.running.context import Context
+from milpshop.solvers.interface import Outcome, Request
+from milpshop.solvers.matrix import Matrix
+from milpshop.solvers.rounding import Rounding
+from milpshop.solvers.settings import SolverSettings
+
+_REPORT_SECONDS = 0.05
+_REFUTED = 1e-5
+
+
+class SolverRun:
+    """Passes the solver's solutions to `take_point`, and its bounds, rounded, to the context.
+
+    A `measured` run is what the user asked for: it fills the result's solver fields and goes on
+    until the solver ends. Any other stops as soon as the context does.
+    """
+
+    def __init__(
+        self,
+        context: Context,
+        matrix: Matrix,
+        take_point: Callable[[np.ndarray], None],
+        *,
+        source: str,
+        rounding: Rounding,
+        measured: bool,
+    ) -> None:
+        self._context = context
+        self._matrix = matrix
+        self._take_point = take_point
+        self._source = source
+        self._rounding = rounding
+        self._measured = measured
+        self._best_point: np.ndarray | None = None
+        self._bound = -math.inf
+        self._reported = 0.0
+
+    def solve(self, start: np.ndarray | None) -> Outcome:
+        """`start` must be feasible in the matrix."""
+        self._best_point = start
+        if start is not None and not self._matrix.integer.any():
+            self.start_accepted()  # an LP has no use for one, so its solver says nothing
+        floor = self._context.board.bound
+        outcome = self._attempt(presolve=True)
+        if self._refuted(outcome):
+            # Presolve is where HiGHS has been seen to lose feasible points of big-M models.
+            self._context.board.send("retract", self._source)
+            self._context.board.bound, self._bound = floor, -math.inf
+            self._record(solver_bound=None)
+            self._context.warn(
+                f"{self._source} ended with '{outcome.status}' against a known solution; it was run again "
+                "without presolve"
+            )
+            self._source += " without presolve"
+            outcome = self._attempt(presolve=False)
+            if self._refuted(outcome):
+                self._context.board.send("retract", self._source)
+                self._record(solver_bound=None)
+                self._context.warn(f"{self._source} failed likewise, so no bound from it is reported")
+                return replace(outcome, ending="failed", bound=None)
+        if outcome.bound is not None:
+            self._publish(outcome.bound)
+            self._record(solver_bound=outcome.bound)
+        return outcome
+
+    def solution(self, point: np.ndarray) -> None:
+        if self._best_point is None or self._matrix.objective_at(point) < self._known_objective():
+            self._best_point = point
+            self._take_point(point)
+
+    def progress(self, bound: float, nodes: int) -> None:
+        if time.monotonic() - self._reported >= _REPORT_SECONDS:
+            self._reported = time.monotonic()
+            self._record(nodes=int(nodes))
+            if math.isfinite(bound) and not self._exceeds_known(bound):
+                self._publish(bound)
+
+    def start_accepted(self) -> None:
+        self._record(start_accepted=True)
+
+    def log(self, text: str) -> None:
+        if self._context.solver.log:
+            self._context.board.send("log", text)
+
+    def should_stop(self) -> bool:
+        return self._context.out_of_time() if self._measured else self._context.stopped()
+
+    def _attempt(self, *, presolve: bool) -> Outcome:
+        settings = self._context.solver
+        with self._phase("hand_over"):
+            loaded = settings.backend().load(self._matrix, settings)
+        near = self._known_objective() if self._best_point is not None else self._matrix.largest_coefficient
+        gap = self._rounding.absolute_gap(near)
+        with self._phase("solve"):
+            request = Request(self._context.remaining(), self._context.seed, self._best_point, gap, presolve)
+            outcome = loaded.solve(request, self)
+        if outcome.point is not None:
+            self.solution(outcome.point)
+        self._record(solver_status=outcome.status, nodes=int(outcome.nodes))
+        return outcome
+
+    def _refuted(self, outcome: Outcome) -> bool:
+        if outcome.ending == "failed":
+            return True
+        if outcome.ending == "infeasible":
+            return self._best_point is not None
+        return outcome.bound is not None and self._exceeds_known(outcome.bound)
+
+    def _known_objective(self) -> float:
+        return math.inf if self._best_point is None else self._matrix.objective_at(self._best_point)
+
+    def _exceeds_known(self, bound: float) -> bool:
+        known = self._known_objective()
+        return bound > known + min(0.5, _REFUTED * max(1.0, abs(known)))
+
+    def _publish(self, bound: float) -> None:
+        if bound > self._bound:
+            self._bound = bound
+            self._record(solver_bound=bound)
+            self._context.prove(self._rounding.safe(bound), self._source)
+
+    def _record(self, **result_fields: object) -> None:
+        if self._measured:
+            self._context.record(**result_fields)
+
+    def _phase(self, name: str) -> AbstractContextManager[None]:
+        return self._context.phase(name) if self._measured else nullcontext()
+
+
+class _Unheard:
+    """A listener for runs of which only the outcome matters."""
+
+    def __init__(self, context: Context) -> None:
+        self.should_stop = context.out_of_time
+
+    def solution(self, point: np.ndarray) -> None: ...
+    def progress(self, bound: float, nodes: int) -> None: ...
+    def start_accepted(self) -> None: ...
+    def log(self, text: str) -> None: ...
+
+
+def solve_aside(context: Context, matrix: Matrix, start: np.ndarray | None = None) -> Outcome:
+    """Solve a helper model with the context's solver and none of the user's options."""
+    settings = SolverSettings(context.solver.name, threads=context.solver.threads)
+    request = Request(context.remaining(), context.seed, start)
+    return settings.backend().load(matrix, settings).solve(request, _Unheard(context))
+
+
+def completed_start(context: Context, matrix: Matrix, point: np.ndarray | None) -> np.ndarray | None:
+    """A feasible vector that agrees with `point` wherever that is not NaN, if there is one."""
+    if point is None:
+        return None
+    known = ~np.isnan(point)
+    if known.all():
+        return point if matrix.admits(point) else None
+    if matrix.broken_column(point) is not None:
+        return None
+    return solve_aside(context.part(context.remaining() / 4), matrix.with_fixed(known, point)).point
+
+
+def family_rounding(context: Context) -> Rounding:
+    family, instance = context.family, context.instance
+    return Rounding(family.objective_step(instance), partial(family.round_up, instance))

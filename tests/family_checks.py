@@ -1,0 +1,82 @@
+"""The properties that every family must have. Each family's tests call these with its own name."""
+
+import random
+
+import numpy as np
+
+from milpshop.family import load
+from milpshop.modelling.bridge import Bridge
+from milpshop.modelling.lookup import FormulationRef
+from milpshop.modelling.model import assemble
+from milpshop.problems import family_named
+from milpshop.running.context import Board, Context
+from milpshop.solvers.settings import SolverSettings
+from milpshop.solving.formulation_jobs import solve_formulation
+
+
+def tiny_cases(problem, count, seed=0, largest=5):
+    """Seeded (instance, optimum) pairs; the optimum is None for an infeasible instance."""
+    family, rng = family_named(problem), random.Random(seed)
+    for index in range(count):
+        instance = load(family.tiny_instance)(rng, index % largest + 1)
+        best = load(family.brute_force)(instance)
+        assert best is None or family.check(instance, best) == []
+        yield instance, None if best is None else family.objective(instance, best)
+
+
+def checked_context(instance, time_limit=20, **options):
+    """A context in this process that fails on any infeasible schedule or warning."""
+
+    def send(kind, *body):
+        assert kind != "warning", body
+        if kind == "schedule":
+            assert context.family.check(instance, body[0]) == [], (instance, body[2])
+
+    context = Context(instance, time_limit, board=Board(send), **options)
+    return context
+
+
+def assert_formulation_is_exact(problem, name, solver="highs", count=15, largest=5):
+    for index, (instance, optimum) in enumerate(tiny_cases(problem, count, largest=largest)):
+        context = checked_context(instance, solver=SolverSettings(solver))
+        if index % 2 and (start := context.family.first_schedule(instance)) is not None:
+            context.offer(start, "first")
+        solve_formulation(context, name)
+        expected = float("inf") if optimum is None else optimum
+        assert (context.objective, context.lower_bound) == (expected, expected), instance
+
+
+def assert_model_admits(instance, name, schedule, solver="highs"):
+    """The schedule gives every variable a value, is feasible, and keeps its objective both ways."""
+    family = family_named(instance.problem)
+    model = assemble(instance, FormulationRef(name), SolverSettings(solver), incumbent=schedule)
+    bridge = Bridge(model, model.translate())
+    point = bridge.point_of(schedule)
+    assert not np.isnan(point).any(), (instance, name)
+    assert bridge.matrix.broken_column(point) is None, (instance, name)
+    row = bridge.matrix.broken_row(point)
+    assert row is None, (instance, name, bridge.translation.constraints[row].name)
+    objective = family.objective(instance, schedule)
+    assert abs(bridge.matrix.objective_at(point) - objective) < 1e-6, (instance, name)
+    back = bridge.exact_schedule(point)
+    assert family.check(instance, back) == []
+    assert family.objective(instance, back) <= objective + 1e-6
+
+
+def assert_bounds_are_valid(problem, count=40):
+    for instance, optimum in tiny_cases(problem, count, seed=1):
+        for entry in family_named(problem).bounds:
+            if entry.formulation is None and optimum is not None:
+                assert entry.load()(instance, checked_context(instance)).value <= optimum, (
+                    entry.name,
+                    instance,
+                )
+
+
+def assert_default_solve_is_exact(problem, count=25):
+    for instance, optimum in tiny_cases(problem, count, seed=2):
+        if optimum is not None:
+            context = checked_context(instance, time_limit=120)  # room for a first compile
+            context.offer(context.family.first_schedule(instance), "first")
+            load(context.family.default_solve)(instance, context)
+            assert (context.objective, context.lower_bound) == (optimum, optimum), instance
