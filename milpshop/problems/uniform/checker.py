@@ -1,0 +1,44 @@
+"""What makes a schedule on uniform machines feasible."""
+
+from bisect import bisect_left
+from fractions import Fraction
+from itertools import accumulate
+
+from milpshop.exact import no_later, show
+from milpshop.problems.common import rules
+from milpshop.problems.uniform.instance import UniformMachines
+from milpshop.schedule import Schedule, Violation
+
+
+def check(instance: UniformMachines, schedule: Schedule) -> list[Violation]:
+    return rules.check_in_order(
+        rules.each_operation_once(instance, schedule, [1] * instance.n_jobs),
+        rules.for_given_durations(
+            instance,
+            schedule,
+            lambda task: Fraction(instance.durations[task.job], instance.speeds[task.machine]),
+        ),
+        rules.one_at_a_time_per_machine(instance, schedule),
+        _outside_downtimes(instance, schedule),
+    )
+
+
+def _outside_downtimes(instance: UniformMachines, schedule: Schedule) -> rules.Violations:
+    periods = [
+        sorted(period for period in map(tuple, own) if period[0] < period[1]) for own in instance.downtimes
+    ]
+    # Of the periods that begin before a task ends, only the one that ends last need be tried.
+    last_ending = [
+        list(accumulate(own, lambda a, b: max(a, b, key=lambda period: period[1]))) for own in periods
+    ]
+    for task in schedule:
+        own = periods[task.machine]
+        begun = bisect_left(own, True, key=lambda period: no_later(task.end, period[0]))  # noqa: B023
+        if begun and instance.durations[task.job]:
+            start, end = last_ending[task.machine][begun - 1]
+            if not no_later(end, task.start):
+                yield Violation(
+                    "downtime",
+                    f"job {instance.job_label(task.job)} runs from {show(task.start)} to {show(task.end)}, but "
+                    f"machine {instance.machine_label(task.machine)} is down from {show(start)} to {show(end)}",
+                )

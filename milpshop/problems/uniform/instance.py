@@ -1,0 +1,83 @@
+"""Uniform parallel machines with downtime."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from milpshop import fields, limits
+from milpshop.errors import InputError
+from milpshop.exact import Number, show
+from milpshop.instance import Instance
+from milpshop.problems.uniform.windows import Calendar
+
+_FASTEST = 10**6
+
+
+@dataclass(frozen=True)
+class UniformMachines(Instance):
+    """A job takes `durations[job] / speeds[machine]` on the one machine that runs it, unbroken.
+
+    `downtimes[machine]` lists the (start, end) periods in which a machine runs nothing. They may
+    come in any order and overlap; one of length 0 has no effect. The makespan is minimised.
+    """
+
+    problem = "uniform"
+    time_fields = ("durations", "downtimes")
+
+    durations: Sequence[Number]
+    speeds: Sequence[Number]
+    downtimes: Sequence[Sequence[Sequence[Number]]] = ()
+
+    @property
+    def n_jobs(self) -> int:
+        return len(self.durations)
+
+    @property
+    def n_machines(self) -> int:
+        return len(self.speeds)
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        """Only for an instance in ticks."""
+        return Calendar(self.durations, self.speeds, self.downtimes)
+
+    def _normalise(self) -> None:
+        for field, series in (("job_names", self.durations), ("machine_names", self.speeds)):
+            if getattr(self, field) is None:
+                self._set(field, fields.labels(series, "index"))
+        self._set("durations", fields.each(self.durations, "durations", fields.number))
+        self._set("speeds", fields.each(self.speeds, "speeds", _speed, most=limits.MAX_MACHINES))
+        self._set("downtimes", _downtimes(self.downtimes, self.n_machines))
+
+
+def _speed(value: Any, place: str) -> Number:
+    speed = fields.positive(value, place)
+    if not Fraction(1, _FASTEST) <= speed <= _FASTEST:
+        raise InputError(f"{place}: must be from 1/{_FASTEST:,} to {_FASTEST:,}, found {show(speed)}")
+    return speed
+
+
+def _downtimes(value: Any, machines: int) -> tuple[tuple[tuple[Number, Number], ...], ...]:
+    rows = [] if value is None else fields.items(value, "downtimes", limits.MAX_MACHINES)
+    if not rows:
+        return ((),) * machines
+    if len(rows) != machines:
+        raise InputError(f"downtimes: expected a list for each of the {machines} machines, found {len(rows)}")
+    rows = [fields.items(row, f"downtimes[{machine}]") for machine, row in enumerate(rows)]
+    if sum(map(len, rows)) > limits.MAX_OPERATIONS:
+        raise InputError(f"downtimes: more than the limit of {limits.MAX_OPERATIONS:,} periods")
+    return tuple(
+        fields.each(row, f"downtimes[{machine}]", _period, empty=True, most=limits.MAX_OPERATIONS)
+        for machine, row in enumerate(rows)
+    )
+
+
+def _period(value: Any, place: str) -> tuple[Number, Number]:
+    if not hasattr(value, "__len__") or len(fields.items(value, place)) != 2:
+        raise InputError(f"{place}: expected a [start, end] pair")
+    start, end = fields.each(value, place, fields.number)
+    if end < start:
+        raise InputError(f"{place}: ends at {show(end)}, before its start at {show(start)}")
+    return start, end
