@@ -33,12 +33,12 @@ def _outside_downtimes(instance: UniformMachines, schedule: Schedule) -> rules.V
     ]
     for task in schedule:
         own = periods[task.machine]
-        begun = bisect_left(own, True, key=lambda period: no_later(task.end, period[0]))  # noqa: B023
+        begun = bisect_left(own, True, key=lambda period: no_later(task.end, period[0]))
         if begun and instance.durations[task.job]:
             start, end = last_ending[task.machine][begun - 1]
             if not no_later(end, task.start):
+                runs = f"job {instance.job_label(task.job)} runs from {show(task.start)} to {show(task.end)}"
+                machine = f"machine {instance.machine_label(task.machine)}"
                 yield Violation(
-                    "downtime",
-                    f"job {instance.job_label(task.job)} runs from {show(task.start)} to {show(task.end)}, but "
-                    f"machine {instance.machine_label(task.machine)} is down from {show(start)} to {show(end)}",
+                    "downtime", f"{runs}, but {machine} is down from {show(start)} to {show(end)}"
                 )
