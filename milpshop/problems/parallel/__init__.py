@@ -1,0 +1,56 @@
+"""Identical parallel machines with conflicts, minimising the total completion time."""
+
+from milpshop.family import BoundEntry, Entry, Family
+from milpshop.problems.parallel import checker, list_scheduling
+from milpshop.problems.parallel.instance import ParallelMachines
+
+_FORMULATIONS = (
+    Entry(
+        "F1",
+        ("time-indexed",),
+        "a binary for each machine, job and start time",
+        f"{__name__}.formulations.f1:F1",
+    ),
+    Entry(
+        "F2",
+        ("precedence-time-indexed",),
+        "a binary for each job, predecessor and start time",
+        f"{__name__}.formulations.f2:F2",
+    ),
+    Entry("F3", ("precedence",), "successor binaries and big-M rows", f"{__name__}.formulations.f3:F3"),
+    Entry(
+        "aggregated",
+        ("aggregated-time-indexed",),
+        "F1 without the machine index, with a row for each conflict clique and period",
+        f"{__name__}.formulations.aggregated:Aggregated",
+    ),
+)
+
+_HEURISTICS = (
+    Entry(
+        "priority-rules",
+        (),
+        "the best of Algorithms 3 to 6 over the paper's eight rules",
+        f"{__name__}.priority_rules:best_of_rules",
+    ),
+)
+
+_BOUNDS: tuple[BoundEntry, ...] = ()
+
+FAMILY = Family(
+    instance_type=ParallelMachines,
+    title="Identical machines with conflicts",
+    minimises="total completion time",
+    check=checker.check,
+    objective=checker.total_completion_time,
+    first_schedule=list_scheduling.first_schedule,
+    retime=list_scheduling.retime,
+    formulations=_FORMULATIONS,
+    heuristics=_HEURISTICS,
+    bounds=_BOUNDS,
+    default_warm_start="priority-rules",
+    default_solve=f"{__name__}.default_solve:solve",
+    generator=f"{__name__}.generator:generate",
+    tiny_instance=f"{__name__}.generator:tiny_instance",
+    brute_force=f"{__name__}.brute_force:optimal_schedule",
+)
