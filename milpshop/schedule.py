@@ -40,7 +40,7 @@ class Schedule(Sequence[Task]):
         """When each job's last-ending operation ends."""
         ends: dict[int, Number] = {}
         for task in self._tasks:
-            ends[task.job] = max(task.end, ends.get(task.job, task.end))
+            ends[task.job] = max(task.end, ends[task.job]) if task.job in ends else task.end
         return ends
 
     def with_times(self, convert: Callable[[Number], Number]) -> "Schedule":

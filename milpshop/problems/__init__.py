@@ -20,6 +20,9 @@ PROBLEMS = {
     "resource_levelling": "ResourceLevelling",
 }
 
+# The problem that a published file layout holds, unless the user names another.
+LAYOUT_PROBLEMS = {"routes": "job_shop", "flow": "flow_shop"}
+
 INSTANCE_MODULES = {name: f"{__name__}.{folder}.instance" for folder, name in PROBLEMS.items()}
 
 

@@ -95,7 +95,7 @@ class LoadedModel:
         ):
             if (chosen & linear).any():
                 self._model.addMConstr(rows[chosen & linear], x, sense, sides[chosen & linear])
-            for row in np.flatnonzero(chosen & ~linear):
+            for row in np.flatnonzero(chosen & ~linear).tolist():
                 square = self._square(matrix.row_products[row])
                 self._model.addMQConstr(square, rows[[row]].toarray()[0], sense, sides[row], x, x, x)
 

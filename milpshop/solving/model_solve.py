@@ -23,7 +23,7 @@ from milpshop.solving.warm_start import Start, compacted
 def solve_model(
     call: Call, model: Model, start: Start, parameters: Mapping[str, Any], lp_bound: bool
 ) -> Result:
-    known = {"formulation": model.name, "variant": model.formulation.variant, "solver": call.solver.name}
+    known: dict[str, Any] = {"formulation": model.name, "variant": model.formulation.variant, "solver": call.solver.name}
     began = time.monotonic()
     try:
         bridge = Bridge(model, model.translate(lambda: time.monotonic() >= call.deadline))

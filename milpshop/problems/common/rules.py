@@ -96,7 +96,7 @@ def one_at_a_time_per_job(instance: Instance, schedule: Schedule) -> Violations:
 
 def conflicting_jobs_apart(instance: ConflictInstance, schedule: Schedule) -> Violations:
     if instance.graph:
-        in_conflict = memoryview(instance.graph.matrix)
+        in_conflict = instance.graph.matrix.data
         for first, second in _overlaps(schedule):
             if in_conflict[first.job, second.job]:
                 yield Violation(

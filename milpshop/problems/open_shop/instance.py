@@ -19,6 +19,7 @@ class OpenShop(ConflictInstance):
 
     problem = "open_shop"
     time_fields = ("durations",)
+    any_order = True
 
     durations: Sequence[Sequence[Number]]
 
