@@ -1,9 +1,11 @@
 """Turn what users pass for an instance's fields into validated tuples of exact numbers."""
 
 import math
+import re
 import reprlib
 from collections.abc import Callable, Mapping, Set
 from decimal import Decimal
+from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any, NamedTuple, TypeVar
 
@@ -14,6 +16,10 @@ from milpshop.exact import Number, exact, show
 Item = TypeVar("Item")
 
 _LARGEST_NUMBER = 10**18
+_FRACTION = re.compile(r"[0-9]{1,18}/[1-9][0-9]{0,17}")
+_SURROGATE = re.compile("[\ud800-\udfff]")
+# What pandas calls a column that holds the jobs' labels, when it was not read as the index.
+_LABEL_COLUMNS = ("job", "jobs", "id", "job id", "job_id", "name", "unnamed: 0")
 
 
 class Step(NamedTuple):
@@ -24,19 +30,25 @@ class Step(NamedTuple):
 
 
 def number(value: Any, place: str) -> Number:
-    """An exact number that is not negative."""
+    """An exact number that is not negative. The only text that is a number is a fraction, "1/3"."""
     if type(value) is not int:
-        if isinstance(value, bool) or not isinstance(value, Real | Decimal):
-            raise InputError(f"{place}: expected a number, found {reprlib.repr(value)}")
-        if isinstance(value, Integral):
-            value = int(value)
-        elif isinstance(value, float | Decimal) and not math.isfinite(value):
-            raise InputError(f"{place}: expected a finite number, found {value}")
-    if value != value or abs(value) > _LARGEST_NUMBER:
-        raise InputError(f"{place}: the number is missing or too large for exact arithmetic")
+        value = _real(value, place)
+    if abs(value) > _LARGEST_NUMBER:
+        raise InputError(f"{place}: the number is too large for exact arithmetic")
     if value < 0:
         raise InputError(f"{place}: {show(exact(value))} is negative")
-    return exact(value)
+    return value if type(value) is int else exact(value)
+
+
+def time(value: Any, place: str) -> Number:
+    """A number that some allowed tick makes whole."""
+    result = number(value, place)
+    if result.denominator > limits.MAX_TICKS_PER_UNIT:
+        raise InputError(
+            f"{place}: {float(result)} needs a unit finer than 1/{limits.MAX_TICKS_PER_UNIT:,} "
+            "to be solved exactly; round it to fewer decimals"
+        )
+    return result
 
 
 def positive(value: Any, place: str) -> Number:
@@ -60,6 +72,8 @@ def whole(value: Any, place: str, least: int = 0, most: int = _LARGEST_NUMBER) -
 
 def items(value: Any, place: str, most: int = limits.MAX_OPERATIONS) -> list[Any]:
     """The elements of a list, tuple, range, NumPy array, Series or DataFrame (its rows)."""
+    if type(value) in (list, tuple) and len(value) <= most:
+        return list(value)
     if hasattr(value, "to_numpy"):
         value = value.to_numpy()
     ordered = hasattr(value, "__len__") and not isinstance(value, str | bytes | Mapping | Set)
@@ -67,6 +81,13 @@ def items(value: Any, place: str, most: int = limits.MAX_OPERATIONS) -> list[Any
         raise InputError(f"{place}: expected a list, found {reprlib.repr(value)}")
     if len(value) > most:
         raise InputError(f"{place}: {len(value):,} entries are more than the limit of {most:,}")
+    if getattr(value, "size", 0) > max(2 * most, 2 * limits.MAX_OPERATIONS):
+        raise InputError(f"{place}: more than the limit of {limits.MAX_OPERATIONS:,} operations")
+    dtype = getattr(value, "dtype", None)
+    if getattr(dtype, "kind", None) in ("m", "M"):
+        raise InputError(f"{place}: expected numbers, found {dtype}; convert them to hours or minutes")
+    if str(dtype) in ("float16", "float32"):
+        value = value.astype(str).astype(float)  # Widened directly, 0.1 would be 0.10000000149.
     return value.tolist() if hasattr(value, "tolist") else list(value)
 
 
@@ -90,8 +111,11 @@ def each(
 
 def matrix(value: Any, place: str) -> tuple[tuple[Number, ...], ...]:
     """A row of numbers per job, all of one length."""
+    for column in labels(value, "columns") or ():
+        if str(column).strip().casefold() in _LABEL_COLUMNS:
+            raise InputError(f"{place}: the column {column!r} is no machine; use set_index({column!r})")
     rows = _rows(value, place)
-    return each(rows, place, lambda row, at: each(row, at, number, length=len(rows[0])))
+    return each(rows, place, lambda row, at: each(row, at, time, length=len(rows[0])))
 
 
 def routes(value: Any, place: str) -> tuple[tuple[Step, ...], ...]:
@@ -112,10 +136,44 @@ def names(value: Any, place: str, count: int) -> tuple[str, ...]:
 
 def labels(table: Any, axis: str) -> list[Any] | None:
     """The "index" or "columns" of a pandas object, unless they only count from 0."""
-    if not hasattr(table, "to_numpy") or not hasattr(table, axis):
+    if not hasattr(table, "to_numpy") or not hasattr(type(table), axis):
         return None
     found = list(getattr(table, axis))
-    return None if found == list(range(len(found))) else found
+    if found == list(range(len(found))):
+        return None
+    return [int(label) if isinstance(label, float) and label.is_integer() else label for label in found]
+
+
+def text(value: Any, place: str) -> str:
+    """Text that any file can hold."""
+    if not isinstance(value, str):
+        raise InputError(f"{place}: expected text, found {reprlib.repr(value)}")
+    if len(value) > limits.MAX_NAME_LENGTH:
+        raise InputError(f"{place}: longer than the limit of {limits.MAX_NAME_LENGTH:,} characters")
+    if _SURROGATE.search(value):
+        raise InputError(f"{place}: {reprlib.repr(value)} is not valid Unicode")
+    return str(value)
+
+
+def _real(value: Any, place: str) -> Number:
+    if isinstance(value, str) and _FRACTION.fullmatch(value):
+        return Fraction(value)
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal) or _is_time_span(value):
+        raise InputError(f"{place}: expected a number, found {reprlib.repr(value)}")
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, Fraction):
+        return value
+    # By way of text, so that a 32-bit float or a Decimal keeps the digits that it shows.
+    result = value if isinstance(value, float) else float(str(value))
+    if not math.isfinite(result):
+        raise InputError(f"{place}: expected a finite number, found {value}")
+    return result
+
+
+def _is_time_span(value: Any) -> bool:
+    """NumPy's timedelta64 claims to be an integer, of a unit that the user may not know."""
+    return type(value).__name__ == "timedelta64"
 
 
 def _rows(value: Any, place: str) -> tuple[list[Any], ...]:
@@ -137,10 +195,10 @@ def _step(value: Any, place: str) -> Step:
     if len(pair) != 2:
         raise InputError(f"{place}: expected [machine, duration], found {reprlib.repr(value)}")
     machine = whole(pair[0], f"{place} (machine)", most=limits.MAX_MACHINES - 1)
-    return Step(machine, number(pair[1], f"{place} (duration)"))
+    return Step(machine, time(pair[1], f"{place} (duration)"))
 
 
 def _name(value: Any, place: str) -> str:
-    if not isinstance(value, str | Integral) or not str(value).strip():
+    if isinstance(value, bool) or not isinstance(value, str | Integral) or not str(value).strip():
         raise InputError(f"{place}: expected a name, found {reprlib.repr(value)}")
-    return str(value)
+    return text(str(value), place)

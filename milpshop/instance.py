@@ -21,6 +21,8 @@ class Instance(ABC):
 
     problem: ClassVar[str]
     time_fields: ClassVar[tuple[str, ...]]
+    # Whether a job visits its machines in any order, so that a file's routes say nothing.
+    any_order: ClassVar[bool] = False
 
     name: str = ""
     job_names: Sequence[str] | None = None
@@ -39,12 +41,13 @@ class Instance(ABC):
         """Validate the subclass's fields and `_set` each to its immutable form."""
 
     def __post_init__(self) -> None:
-        if not isinstance(self.name, str):
-            raise InputError(f"name: expected text, found {type(self.name).__name__}")
+        self._set("name", fields.text(self.name, "name"))
+        tables = {field: value for field, value in vars(self).items() if hasattr(value, "reindex")}
         self._normalise()
         for field, count in (("job_names", self.n_jobs), ("machine_names", self.n_machines)):
             if getattr(self, field) is not None:
                 self._set(field, fields.names(getattr(self, field), field, count))
+        self._check_alignment(tables)
         self._check_magnitudes()
 
     @property
@@ -90,6 +93,15 @@ class Instance(ABC):
     def _times(self) -> Iterator[Number]:
         for field in self.time_fields:
             yield from _flattened(getattr(self, field))
+
+    def _check_alignment(self, tables: dict[str, Any]) -> None:
+        """Rows are taken in order, so a pandas object that labels them in another is refused."""
+        for field in tables.keys() - {"conflicts", "job_names", "machine_names"}:
+            found = [str(label) for label in tables[field].index]
+            jobs = [self.job_label(job) for job in range(self.n_jobs)]
+            machines = [self.machine_label(machine) for machine in range(self.n_machines)]
+            if found not in (jobs, machines) and sorted(found) in (sorted(jobs), sorted(machines)):
+                raise InputError(f"{field}: its index has the same labels in another order; reindex it")
 
     def _check_magnitudes(self) -> None:
         factor = self.ticks_per_unit

@@ -1,7 +1,6 @@
 """The conflict graph: pairs of jobs that may never run at the same time."""
 
-import reprlib
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from milpshop import fields
-from milpshop.errors import InputError, unknown
+from milpshop.errors import InputError
 from milpshop.instance import Instance
-
-MAX_CONFLICTS = 5_000_000
+from milpshop.limits import MAX_CONFLICTS
+from milpshop.problems.common.job_pairs import Numbered, job_pairs
 
 
 class ConflictGraph(Sequence[tuple[int, int]]):
@@ -69,7 +68,7 @@ class ConflictGraph(Sequence[tuple[int, int]]):
 
 @dataclass(frozen=True, kw_only=True)
 class ConflictInstance(Instance):
-    """`conflicts` takes job pairs, by number or by name, or a networkx graph."""
+    """`conflicts` takes job pairs, by number or by name, a networkx graph or an adjacency matrix."""
 
     conflicts: Any = ()
 
@@ -86,19 +85,8 @@ def conflict_graph(value: Any, n_jobs: int, job_names: Sequence[str] | None) -> 
     if isinstance(value, ConflictGraph):
         if value.n_jobs == n_jobs:
             return value
-        value = value.pairs
-    if value is None:
-        value = ()
-    elif hasattr(value, "edges") and hasattr(value, "nodes"):
-        value = list(value.edges())
-    elif isinstance(value, Set | Iterator):
-        value = list(value)
-    if (pairs := _numbered_pairs(value, n_jobs)) is not None:
-        return ConflictGraph(n_jobs, pairs)
-    numbers = {name: job for job, name in enumerate(job_names or ())}
-    listed = fields.items(value, "conflicts", MAX_CONFLICTS)
-    checked = [_pair(pair, f"conflicts[{index}]", n_jobs, numbers) for index, pair in enumerate(listed)]
-    return ConflictGraph(n_jobs, np.array(checked))
+        value = Numbered(value.pairs)
+    return ConflictGraph(n_jobs, job_pairs(value, n_jobs, job_names))
 
 
 def random_conflicts(n_jobs: int, density: float, rng: np.random.Generator) -> ConflictGraph:
@@ -110,41 +98,3 @@ def random_conflicts(n_jobs: int, density: float, rng: np.random.Generator) -> C
     later = [job + 1 + np.flatnonzero(rng.random(n_jobs - job - 1) < density) for job in range(n_jobs)]
     earlier = np.repeat(np.arange(n_jobs), [len(jobs) for jobs in later])
     return ConflictGraph(n_jobs, np.column_stack((earlier, np.concatenate(later))))
-
-
-def _numbered_pairs(value: Any, n_jobs: int) -> np.ndarray | None:
-    """The fast path, for a million pairs that are all in order."""
-    if isinstance(value, list | tuple):
-        plain = (type(pair) in (list, tuple) and len(pair) == 2 for pair in value)
-        if len(value) > MAX_CONFLICTS or not all(plain):
-            return None
-        if not all(type(first) is int and type(second) is int for first, second in value):
-            return None
-        value = np.array(value)
-    if not isinstance(value, np.ndarray) or value.dtype.kind not in "iu" or value.shape[1:] != (2,):
-        return None
-    valid = ((value >= 0) & (value < n_jobs)).all() and (value[:, 0] != value[:, 1]).all()
-    return value if valid and len(value) <= MAX_CONFLICTS else None
-
-
-def _pair(value: Any, place: str, n_jobs: int, numbers: dict[str, int]) -> tuple[int, int]:
-    ends = fields.items(list(value) if isinstance(value, Set) else value, place)
-    if len(ends) != 2:
-        raise InputError(f"{place}: expected a pair of jobs, found {reprlib.repr(value)}")
-    first, second = (_job(end, place, n_jobs, numbers) for end in ends)
-    if first == second:
-        raise InputError(f"{place}: job {ends[0]!r} cannot conflict with itself")
-    return first, second
-
-
-def _job(value: Any, place: str, n_jobs: int, numbers: dict[str, int]) -> int:
-    if isinstance(value, str):
-        if not numbers:
-            raise InputError(f"{place}: {value!r} is a name, but the jobs have none; give job_names")
-        if value not in numbers:
-            raise InputError(f"{place}: {unknown('job', value, numbers, list_choices=False)}")
-        return numbers[value]
-    job = fields.whole(value, place)
-    if job >= n_jobs:
-        raise InputError(f"{place}: there is no job {job}; the {n_jobs} jobs count from 0 to {n_jobs - 1}")
-    return job
