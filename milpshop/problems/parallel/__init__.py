@@ -33,6 +33,21 @@ _HEURISTICS = (
         "the best of Algorithms 3 to 6 over the paper's eight rules",
         f"{__name__}.priority_rules:best_of_rules",
     ),
+    *(
+        Entry(
+            f"algorithm-{number}",
+            (alias,),
+            summary,
+            f"{__name__}.priority_rules:best_of_rules",
+            {"builders": (number,)},
+        )
+        for number, alias, summary in (
+            (3, "first-in-first-out", "active: each job in turn takes the earliest gap that it fits"),
+            (4, "giffler-thompson", "active: the first job that competes with the earliest completion"),
+            (5, "earliest-completion", "active: the first job that can complete earliest"),
+            (6, "non-delay", "non-delay: the first job that can start earliest"),
+        )
+    ),
 )
 
 _BOUNDS: tuple[BoundEntry, ...] = ()

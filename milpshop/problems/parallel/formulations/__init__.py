@@ -1,0 +1,1 @@
+"""The Pyomo models of identical machines with conflicts, a file each."""
