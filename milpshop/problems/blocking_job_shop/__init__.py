@@ -1,0 +1,74 @@
+"""The job shop without buffers, minimising total tardiness (Lange and Werner, 2019)."""
+
+from milpshop.family import BoundEntry, Entry, Family
+from milpshop.problems.blocking_job_shop.checker import check, total_tardiness
+from milpshop.problems.blocking_job_shop.instance import BlockingJobShop
+from milpshop.problems.blocking_job_shop.repair import first_schedule
+from milpshop.problems.blocking_job_shop.timing import retime
+
+_FORMULATIONS = (
+    Entry(
+        "pairwise",
+        ("pairwise-precedence", "disjunctive"),
+        "a binary for each pair of operations on a machine; swaps allowed",
+        f"{__name__}.formulations.pairwise:Pairwise",
+    ),
+)
+
+_HEURISTICS = (
+    Entry(
+        "basic-repair",
+        ("BRT",),
+        "the paper's basic repair of a list in due date order",
+        f"{__name__}.repair:basic_repair",
+    ),
+    Entry(
+        "annealing",
+        ("PSA", "simulated-annealing"),
+        "the paper's annealing with API or TAPI moves, TJ moves and both repairs",
+        f"{__name__}.annealing:anneal",
+    ),
+    Entry(
+        "reinsertion",
+        ("iterated-greedy",),
+        "take a few jobs out and put each back in its best place",
+        f"{__name__}.reinsertion:reinsert",
+    ),
+)
+
+_BOUNDS = (
+    BoundEntry("job", (), "each job alone in the shop", f"{__name__}.bounds:job_bound"),
+    BoundEntry("machine", (), "one machine with preemption", f"{__name__}.bounds:machine_bound"),
+    BoundEntry(
+        "lagrangian",
+        (),
+        "a price on each machine's time, blocked time included",
+        f"{__name__}.lagrangian:lagrangian_bound",
+        cheap=False,
+    ),
+    BoundEntry(
+        "branch-and-bound",
+        (),
+        "the highest value below which a search of the machine orders finds nothing",
+        f"{__name__}.branch_and_bound:tree_bound",
+        cheap=False,
+    ),
+)
+
+FAMILY = Family(
+    instance_type=BlockingJobShop,
+    title="Blocking job shop",
+    minimises="total tardiness",
+    check=check,
+    objective=total_tardiness,
+    first_schedule=first_schedule,
+    retime=retime,
+    formulations=_FORMULATIONS,
+    heuristics=_HEURISTICS,
+    bounds=_BOUNDS,
+    default_warm_start="reinsertion",
+    default_solve=f"{__name__}.default_solve:solve",
+    generator=f"{__name__}.generator:generate",
+    tiny_instance=f"{__name__}.generator:tiny_instance",
+    brute_force=f"{__name__}.brute_force:optimal_schedule",
+)

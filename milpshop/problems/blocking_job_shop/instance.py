@@ -1,0 +1,28 @@
+"""The job shop without buffers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from milpshop import fields
+from milpshop.exact import Number
+from milpshop.problems.common.routed import RoutedInstance
+
+
+@dataclass(frozen=True)
+class BlockingJobShop(RoutedInstance):
+    """Each job follows its route, `jobs[job] = [(machine, duration), ...]`, from its release date.
+
+    A job holds its machine until its next operation starts; jobs may swap machines at one instant.
+    The total tardiness against `due_dates` is minimised.
+    """
+
+    problem = "blocking_job_shop"
+    time_fields = ("jobs", "release_dates", "due_dates")
+
+    release_dates: Sequence[Number]
+    due_dates: Sequence[Number]
+
+    def _normalise(self) -> None:
+        super()._normalise()
+        for field in ("release_dates", "due_dates"):
+            self._set(field, fields.each(getattr(self, field), field, fields.number, length=self.n_jobs))

@@ -1,0 +1,61 @@
+"""Shops with start-to-start precedence, minimising the makespan (Agnetis, Rossi and Smriglio, 2019)."""
+
+from milpshop.family import BoundEntry, Entry, Family
+from milpshop.problems.start_precedence_shop import list_scheduling
+from milpshop.problems.start_precedence_shop.checker import check
+from milpshop.problems.start_precedence_shop.instance import StartPrecedenceShop
+
+_FORMULATIONS = (
+    Entry(
+        "disjunctive",
+        ("big-m",),
+        "two big-M rows for each pair of operations on a machine",
+        f"{__name__}.formulations.disjunctive:Disjunctive",
+    ),
+)
+
+_HEURISTICS = (
+    Entry(
+        "dispatch",
+        (),
+        "start whatever can start first, the busiest machine first",
+        f"{__name__}.list_scheduling:dispatch",
+    ),
+    Entry("tabu-search", ("tabu",), "move operations within critical blocks", f"{__name__}.tabu:tabu_search"),
+    *(
+        Entry(case, (), summary, f"{__name__}.special_cases:solve_case", {"name": case})
+        for case, summary in (
+            ("two-machine-flow", "exact for a flow shop of two machines (Theorem 3)"),
+            ("two-job-flow", "exact for a flow shop of two jobs (Theorem 4)"),
+            ("two-jobs-two-machines", "exact for two jobs on two machines, with any routes (Theorem 2)"),
+        )
+    ),
+)
+
+_BOUNDS = (
+    BoundEntry("load", (), "the work of the busiest machine", f"{__name__}.bounds:load_bound"),
+    BoundEntry(
+        "machine",
+        (),
+        "one machine with preemption, and the heads and tails that the routes force",
+        f"{__name__}.bounds:machine_bound",
+    ),
+)
+
+FAMILY = Family(
+    instance_type=StartPrecedenceShop,
+    title="Shop with start-to-start precedence",
+    minimises="makespan",
+    check=check,
+    objective=lambda shop, schedule: schedule.makespan,
+    first_schedule=list_scheduling.first_schedule,
+    retime=list_scheduling.retime,
+    formulations=_FORMULATIONS,
+    heuristics=_HEURISTICS,
+    bounds=_BOUNDS,
+    default_warm_start="tabu-search",
+    default_solve=f"{__name__}.default_solve:solve",
+    generator=f"{__name__}.generator:generate",
+    tiny_instance=f"{__name__}.generator:tiny_instance",
+    brute_force=f"{__name__}.brute_force:optimal_schedule",
+)
