@@ -1,9 +1,68 @@
 """Uniform parallel machines with downtime, minimising the makespan (Kaabi, 2019)."""
 
-from milpshop.family import Family
+from milpshop.family import BoundEntry, Entry, Family
 from milpshop.problems.uniform import list_scheduling
 from milpshop.problems.uniform.checker import check
 from milpshop.problems.uniform.instance import UniformMachines
+
+_FORMULATIONS = (
+    Entry(
+        "QM",
+        ("quadratic",),
+        "the paper's quadratic model, repaired; linearised for HiGHS",
+        f"{__name__}.formulations.qm:QM",
+    ),
+    Entry(
+        "windows",
+        ("linear-windows",),
+        "a linear model of the windows that can matter",
+        f"{__name__}.formulations.window_model:WindowModel",
+    ),
+)
+
+_HEURISTICS = (
+    Entry(
+        "LPTBH",
+        ("longest-first",),
+        "longest job first, into the window where it ends soonest",
+        f"{__name__}.heuristics:lptbh",
+    ),
+    Entry(
+        "LPTBH-LSHIP",
+        ("MA", "LSHIP", "interchange"),
+        "LPTBH, then swaps of jobs with the machine that ends last",
+        f"{__name__}.heuristics:lptbh_lship",
+    ),
+    Entry(
+        "repacking",
+        (),
+        "local search that packs the jobs into the windows of a trial makespan",
+        f"{__name__}.repacking:repack",
+    ),
+)
+
+_BOUNDS = (
+    BoundEntry("capacity", (), "the windows must hold all the work", f"{__name__}.bounds:capacity"),
+    BoundEntry(
+        "long-jobs",
+        (),
+        "the windows that long jobs fit must hold their work and their number",
+        f"{__name__}.bounds:long_jobs",
+    ),
+    BoundEntry(
+        "subset-sum",
+        (),
+        "a window holds only what some set of jobs adds up to",
+        f"{__name__}.bounds:subset_sum",
+    ),
+    BoundEntry(
+        "pattern-lp",
+        ("gilmore-gomory",),
+        "the bin-packing LP over all ways to fill each window",
+        f"{__name__}.pattern_bound:pattern_lp",
+        cheap=False,
+    ),
+)
 
 FAMILY = Family(
     instance_type=UniformMachines,
@@ -15,10 +74,10 @@ FAMILY = Family(
     retime=list_scheduling.retime,
     objective_step=lambda instance: instance.calendar.step,
     round_up=lambda instance, value: instance.calendar.round_up(value),
-    formulations=(),
-    heuristics=(),
-    bounds=(),
-    default_warm_start="MA",
+    formulations=_FORMULATIONS,
+    heuristics=_HEURISTICS,
+    bounds=_BOUNDS,
+    default_warm_start="LPTBH-LSHIP",
     default_solve=f"{__name__}.default_solve:solve",
     generator=f"{__name__}.generator:generate",
     tiny_instance=f"{__name__}.generator:tiny_instance",

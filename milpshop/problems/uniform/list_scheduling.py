@@ -8,6 +8,8 @@ from milpshop.problems.uniform.instance import UniformMachines
 from milpshop.problems.uniform.windows import Window
 from milpshop.schedule import Schedule
 
+_LOOK_AHEAD = 16
+
 
 class _Machine:
     """Takes jobs one after another, each as early as it fits."""
@@ -24,9 +26,13 @@ class _Machine:
         return self.windows[self.position]
 
     def guess_end(self, duration: int) -> float:
-        """When one more job would end, if no downtime came."""
-        window = self.windows[self.position]
-        return window.start + (self.work + duration) / float(window.speed)
+        """When one more job would end; too early if it fits none of the next few windows."""
+        work = self.work
+        for window in self.windows[self.position : self.position + _LOOK_AHEAD]:
+            if work + duration <= window.room:
+                break
+            work = 0
+        return window.start + (work + duration) / float(window.speed)
 
 
 def makespan(instance: UniformMachines, schedule: Schedule) -> Number:

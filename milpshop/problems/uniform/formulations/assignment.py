@@ -13,6 +13,8 @@ from milpshop.modelling.formulation import Formulation
 from milpshop.problems.uniform.windows import Calendar, Window
 from milpshop.schedule import Schedule
 
+Rows = Iterator[tuple[Any, Any]]
+
 
 class WindowAssignment(Formulation):
     """x[i, j, k] is 1 when machine i runs job j in its window k. Jobs of length 0 are left out."""
@@ -61,7 +63,7 @@ class WindowAssignment(Formulation):
         rows.set_value(model.makespan, schedule.makespan)
         return dict(work)
 
-    def _one_window_per_job(self, model: Any) -> Iterator[tuple[int, Any]]:
+    def _one_window_per_job(self, model: Any) -> Rows:
         choices = defaultdict(list)
         for (_, job, _), x in self._x.items():
             choices[job].append(x)
