@@ -4,18 +4,34 @@ from milpshop.family import Entry, Family
 from milpshop.problems.job_shop.checker import check
 from milpshop.problems.job_shop.instance import JobShop
 from milpshop.problems.shops import catalogue, list_scheduling
+from milpshop.problems.shops import paper_catalogue as paper
 
 _FORMULATIONS = (
     Entry("JSC", ("big-m",), "two big-M rows for each pair", f"{__name__}.formulations.jsc:JSC"),
 )
 
 _HEURISTICS = (
-    Entry(
-        "priority-rules",
-        (),
-        "the best over the paper's rules",
-        "milpshop.problems.shops.priority_rules:best_of_rules",
+    paper.PRIORITY_RULES,
+    paper.decoder("non-delay", "algorithm-1"),
+    paper.decoder("giffler-thompson"),
+    paper.decoder("active"),
+    paper.genetic(
+        "GA",
+        "genetic",
+        "a genetic algorithm with a permutation for each machine",
+        population=200,
+        stall=1000,
+        mutation_rate=0.2,
+        decoder="by-machine",
     ),
+)
+
+_BOUNDS = (
+    paper.bound("JLB", "job", "the longest job", "longest_job"),
+    paper.bound("MLB", "machine", "the busiest machine", "busiest_machine"),
+    paper.clique_bound("GWMIN", "gwmin", "job"),
+    paper.clique_bound("GWMIN2", "gwmin2", "job"),
+    paper.solver_bound("solver", "JSC"),
 )
 
 FAMILY = Family(
@@ -28,7 +44,7 @@ FAMILY = Family(
     retime=list_scheduling.retime,
     formulations=_FORMULATIONS + catalogue.STRENGTHENED_FORMULATIONS,
     heuristics=_HEURISTICS + catalogue.OWN_HEURISTICS,
-    bounds=catalogue.OWN_BOUNDS,
+    bounds=_BOUNDS + catalogue.OWN_BOUNDS,
     default_warm_start="priority-rules",
     default_solve=catalogue.DEFAULT_SOLVE,
     generator=f"{__name__}.generator:generate",

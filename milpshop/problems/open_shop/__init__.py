@@ -4,6 +4,7 @@ from milpshop.family import Entry, Family
 from milpshop.problems.open_shop.checker import check
 from milpshop.problems.open_shop.instance import OpenShop
 from milpshop.problems.shops import catalogue, list_scheduling
+from milpshop.problems.shops import paper_catalogue as paper
 
 _FORMULATIONS = (
     Entry("P1", ("dichotomous",), "two big-M rows for each pair", f"{__name__}.formulations.p1:P1"),
@@ -17,12 +18,32 @@ _FORMULATIONS = (
 )
 
 _HEURISTICS = (
-    Entry(
-        "priority-rules",
-        (),
-        "the best over the paper's rules",
-        "milpshop.problems.shops.priority_rules:best_of_rules",
+    paper.PRIORITY_RULES,
+    paper.decoder("active", "algorithm-1"),
+    paper.decoder("giffler-thompson", "algorithm-2"),
+    paper.decoder("non-delay", "algorithm-3"),
+    paper.genetic("GA-ND", "genetic", "a genetic algorithm over non-delay schedules"),
+    paper.genetic("GA-ND-GT", "genetic-mixed", "GA-ND with one active schedule in ten", active_rate=0.1),
+    paper.genetic(
+        "HGA-ND-GT",
+        "genetic-vns",
+        "GA-ND-GT, then a variable neighbourhood search",
+        active_rate=0.1,
+        local_search="vns",
     ),
+)
+
+_BOUNDS = (
+    paper.bound("LB1", "job-or-machine", "the longest job or the busiest machine", "job_or_machine"),
+    paper.clique_bound("LB2", "gwmin", "job"),
+    paper.clique_bound("LB3", "gwmin2", "job"),
+    paper.clique_bound("LB4", "gwmax", "job"),
+    paper.clique_bound("LB5", "gwmin", "operation"),
+    paper.clique_bound("LB6", "gwmin2", "operation"),
+    paper.clique_bound("LB7", "gwmax", "operation"),
+    paper.solver_bound("LB8", "P1"),
+    paper.solver_bound("LB9", "P2"),
+    paper.solver_bound("LB10", "P3"),
 )
 
 FAMILY = Family(
@@ -35,7 +56,7 @@ FAMILY = Family(
     retime=list_scheduling.retime,
     formulations=_FORMULATIONS + catalogue.STRENGTHENED_FORMULATIONS,
     heuristics=_HEURISTICS + catalogue.OWN_HEURISTICS,
-    bounds=catalogue.OWN_BOUNDS,
+    bounds=_BOUNDS + catalogue.OWN_BOUNDS,
     default_warm_start="priority-rules",
     default_solve=catalogue.DEFAULT_SOLVE,
     generator=f"{__name__}.generator:generate",

@@ -1,9 +1,50 @@
-"""The default warm start of a shop."""
+"""Heuristics that decode priority orders, among them the default warm start of a shop."""
 
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
+from milpshop.problems.shops import paper_decoders
+from milpshop.problems.shops.paper_orders import orders_asked_for
 from milpshop.running.context import Context
+
+Decoder = Callable[[paper_decoders.Workbench, np.ndarray, np.ndarray], int]
+
+# A decoder cannot be interrupted. Above this many steps it may take a second or more.
+_MANY_STEPS = 3 * 10**8
 
 
 def best_of_rules(shop: Any, context: Context) -> None:
-    context.offer(context.family.first_schedule(shop), "priority-rules")
+    """The best non-delay schedule over the paper's rules. One decoder keeps the first compile short."""
+    _decode(shop, context, _non_delay, None, "priority-rules")
+
+
+def non_delay(shop: Any, context: Context, *, order: Any = None) -> None:
+    _decode(shop, context, _non_delay, order, "non-delay")
+
+
+def giffler_thompson(shop: Any, context: Context, *, order: Any = None) -> None:
+    _decode(shop, context, paper_decoders.giffler_thompson, order, "giffler-thompson")
+
+
+def active(shop: Any, context: Context, *, order: Any = None) -> None:
+    _decode(shop, context, paper_decoders.earliest_gap, order, "active")
+
+
+def _non_delay(bench: paper_decoders.Workbench, order: np.ndarray, starts: np.ndarray) -> int:
+    return paper_decoders.non_delay(bench, order, starts, np.zeros(0, dtype=np.uint64))
+
+
+def _decode(shop: Any, context: Context, decoder: Decoder, order: Any, source: str) -> None:
+    operations = shop.operations
+    if order is None and len(operations) * operations.n_jobs > _MANY_STEPS:
+        context.offer(context.family.first_schedule(shop), "first-schedule")
+        if context.stopped():
+            return
+    bench, starts = paper_decoders.workbench(operations), np.zeros(len(operations), dtype=np.int64)
+    for priorities in orders_asked_for(operations, order, context.seed):
+        if decoder(bench, priorities, starts) < context.objective:
+            context.offer(operations.schedule(starts), source)
+        if context.stopped():
+            break
