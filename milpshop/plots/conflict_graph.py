@@ -61,7 +61,7 @@ def _matrix(axes: Axes, instance: ConflictInstance, colours: np.ndarray) -> None
     image = np.empty((cells, cells, 4))
     image[..., :3] = colours[np.searchsorted(cell_of, np.arange(cells))][:, np.newaxis]
     share = conflicts / np.outer(np.bincount(cell_of), np.bincount(cell_of))
-    image[..., 3] = share / share.max()
+    image[..., 3] = np.sqrt(share / share.max())
     axes.imshow(image, extent=(-0.5, count - 0.5, count - 0.5, -0.5), interpolation="nearest")
     ticks = np.linspace(0, count - 1, 6).round().astype(int).tolist()
     names = [one_line(instance.job_label(job), 10) for job in ticks]

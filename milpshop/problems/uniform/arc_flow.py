@@ -1,11 +1,10 @@
-"""Decide a packing with the arc-flow MILP.
+"""Decide a packing with a MILP: arc flow for the small bins, a knapsack row for each large one.
 
-A node is a load. A bin is a path from load 0 that adds jobs, longest first, and leaves the graph
-into a kind of bin that holds its load.
+A node is a load. A small bin is a path from load 0 that adds jobs, longest first, and leaves the
+graph into a kind of bin that holds its load. Large bins would need many nodes, and are easy to fill.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -16,92 +15,119 @@ from milpshop.running.context import Context
 from milpshop.solvers.matrix import Matrix
 from milpshop.solving.solver_run import solve_aside
 
-_MOST_ARCS = 60_000
-
-
-class _Graph(NamedTuple):
-    tail: np.ndarray  # of each job arc
-    size: np.ndarray  # its index among the sizes
-    exit_load: np.ndarray
-    exit_kind: np.ndarray
+_MOST_COLUMNS = 50_000
+_LONGEST_JOBS_IN_SMALL_BIN = 4
+# Keeps the solver's tolerances far below one unit of work.
+_LARGEST_CAPACITY = 10**5
 
 
 def suits(relaxation: Relaxation) -> bool:
     lp = relaxation.lp
-    return relaxation.exact and (len(lp.sizes) + 1) * int(lp.capacities[-1]) <= _MOST_ARCS
+    large_bins = relaxation.bin_counts[lp.capacities > _largest_small_bin(relaxation)].sum()
+    return (
+        relaxation.exact
+        and lp.capacities[-1] <= _LARGEST_CAPACITY
+        and large_bins * len(lp.sizes) <= _MOST_COLUMNS
+    )
 
 
 def decide(relaxation: Relaxation, context: Context) -> Decision:
-    graph = _graph(relaxation)
-    outcome = solve_aside(context, _matrix(relaxation, graph))
+    model = _Model(relaxation)
+    outcome = solve_aside(context, model.matrix())
     if outcome.point is None:
         return Decision(impossible=outcome.ending == "infeasible")
-    return Decision(relaxation.packing(_paths(relaxation, graph, np.rint(outcome.point).astype(int))))
+    return Decision(relaxation.packing(model.fillings(np.rint(outcome.point).astype(np.int64))))
 
 
-def _graph(relaxation: Relaxation) -> _Graph:
+def _largest_small_bin(relaxation: Relaxation) -> int:
     sizes, capacities = relaxation.lp.sizes, relaxation.lp.capacities
-    reached = np.zeros(capacities[-1] + 1, dtype=bool)
-    reached[0] = True
-    tails, kinds = [], []
-    for index in reversed(range(len(sizes))):
-        size = sizes[index]
-        for _ in range(min(relaxation.job_counts[index], capacities[-1] // size)):
-            starts = np.flatnonzero(reached[:-size])
-            reached[starts + size] = True
-        tails.append(starts)
-        kinds.append(np.full(len(starts), index))
-    # No bin can stay emptier than all the bins together do.
-    slack = capacities @ relaxation.bin_counts - sizes @ relaxation.job_counts
-    loads = np.flatnonzero(reached)
-    waste = capacities - loads[:, np.newaxis]
-    load, kind = np.nonzero((waste >= 0) & (waste <= slack))
-    return _Graph(np.concatenate(tails), np.concatenate(kinds), loads[load], kind)
+    limit = min(_LONGEST_JOBS_IN_SMALL_BIN * sizes[-1], _MOST_COLUMNS // len(sizes))
+    return int(capacities[capacities <= limit].max(initial=0))
 
 
-def _matrix(relaxation: Relaxation, graph: _Graph) -> Matrix:
-    """Rows: flow through each load, then jobs of each size, then bins of each kind."""
-    sizes, jobs, bins = relaxation.lp.sizes, relaxation.job_counts, relaxation.bin_counts
-    nodes = int(relaxation.lp.capacities[-1]) + 1
-    arcs, exits = np.arange(len(graph.tail)), len(graph.tail) + np.arange(len(graph.exit_load))
-    blocks = (
-        (graph.tail, arcs, -1),
-        (graph.tail + sizes[graph.size], arcs, 1),
-        (nodes + graph.size, arcs, 1),
-        (graph.exit_load, exits, -1),
-        (nodes + len(jobs) + graph.exit_kind, exits, 1),
-    )
-    rows, columns = (np.concatenate([block[part] for block in blocks]) for part in (0, 1))
-    values = np.concatenate([np.full(len(where), float(sign)) for where, _, sign in blocks])
-    sides = np.concatenate(([-bins.sum()], np.zeros(nodes - 1), jobs, bins))
-    upper = np.concatenate((jobs[graph.size], bins[graph.exit_kind])).astype(float)
-    table = coo_array((values, (rows, columns)), shape=(len(sides), len(upper))).tocsr()
-    return Matrix(
-        cost=np.zeros(len(upper)),
-        offset=0,
-        sign=1,
-        lower=np.zeros(len(upper)),
-        upper=upper,
-        integer=np.ones(len(upper), dtype=bool),
-        row_lower=sides,
-        row_upper=sides,
-        row_start=table.indptr.astype(np.int32),
-        column=table.indices.astype(np.int32),
-        value=table.data,
-        row_products={},
-        cost_products=None,
-    )
+class _Model:
+    """Columns: arcs, then exits, then the jobs of each size in each large bin."""
 
+    def __init__(self, relaxation: Relaxation) -> None:
+        self.sizes, self.capacities = relaxation.lp.sizes, relaxation.lp.capacities
+        self.jobs, self.bins = relaxation.job_counts, relaxation.bin_counts
+        # No bin can stay emptier than all the bins together do.
+        self.slack = self.capacities @ self.bins - self.sizes @ self.jobs
+        self.nodes = _largest_small_bin(relaxation) + 1
+        self.small_bins = self.bins[self.capacities < self.nodes]
+        self.large_kind = np.repeat(np.arange(len(self.bins)), self.bins)[self.small_bins.sum() :]
+        self.tail, self.size_of = self._arcs()
+        self.head = self.tail + self.sizes[self.size_of]
+        loads = np.union1d([0], self.head)
+        waste = self.capacities[: len(self.small_bins)] - loads[:, np.newaxis]
+        where, self.exit_kind = np.nonzero((waste >= 0) & (waste <= self.slack))
+        self.exit_load = loads[where]
 
-def _paths(relaxation: Relaxation, graph: _Graph, flow: np.ndarray) -> Iterator[tuple[np.ndarray, int]]:
-    """Walk back from each exit. Flow is conserved, so a used arc leads into every load on the way."""
-    sizes, arcs = relaxation.lp.sizes, len(graph.tail)
-    heads = graph.tail + sizes[graph.size]
-    for way_out in np.repeat(np.arange(len(graph.exit_load)), flow[arcs:]):
-        pattern, load = np.zeros(len(sizes), dtype=np.int64), graph.exit_load[way_out]
-        while load:
-            arc = np.flatnonzero((heads == load) & (flow[:arcs] > 0))[0]
-            flow[arc] -= 1
-            pattern[graph.size[arc]] += 1
-            load = graph.tail[arc]
-        yield pattern, int(graph.exit_kind[way_out])
+    def matrix(self) -> Matrix:
+        """Rows: flow through each load, jobs of each size, small bins of each kind, each large bin."""
+        job_row, kind_row, large_row = np.cumsum([self.nodes, len(self.jobs), len(self.small_bins)])
+        large_bin, size = np.divmod(np.arange(len(self.large_kind) * len(self.sizes)), len(self.sizes))
+        upper = np.concatenate((self.jobs[self.size_of], self.bins[self.exit_kind], self.jobs[size]))
+        arcs, exits, contents = self._split(np.arange(len(upper)))
+        blocks = (
+            (self.tail, arcs, -1),
+            (self.head, arcs, 1),
+            (job_row + self.size_of, arcs, 1),
+            (self.exit_load, exits, -1),
+            (kind_row + self.exit_kind, exits, 1),
+            (job_row + size, contents, 1),
+            (large_row + large_bin, contents, self.sizes[size]),
+        )
+        rows, columns, values = np.concatenate([np.broadcast_arrays(*block) for block in blocks], axis=1)
+        sides = np.concatenate(
+            ([-self.small_bins.sum()], np.zeros(self.nodes - 1), self.jobs, self.small_bins)
+        )
+        large = self.capacities[self.large_kind]
+        table = coo_array(
+            (values.astype(float), (rows, columns)), (len(sides) + len(large), len(upper))
+        ).tocsr()
+        return Matrix(
+            cost=np.zeros(len(upper)),
+            offset=0,
+            sign=1,
+            lower=np.zeros(len(upper)),
+            upper=upper.astype(float),
+            integer=np.ones(len(upper), dtype=bool),
+            row_lower=np.concatenate((sides, large - self.slack)),
+            row_upper=np.concatenate((sides, large)),
+            row_start=table.indptr.astype(np.int32),
+            column=table.indices.astype(np.int32),
+            value=table.data,
+            row_products={},
+            cost_products=None,
+        )
+
+    def fillings(self, point: np.ndarray) -> Iterator[tuple[np.ndarray, int]]:
+        """Walk back from each exit. Flow is conserved, so a used arc leads into every load on the way."""
+        flow, exits, contents = self._split(point)
+        for way_out in np.repeat(np.arange(len(exits)), exits):
+            pattern, load = np.zeros_like(self.sizes), self.exit_load[way_out]
+            while load:
+                arc = np.flatnonzero((self.head == load) & (flow > 0))[0]
+                flow[arc] -= 1
+                pattern[self.size_of[arc]] += 1
+                load = self.tail[arc]
+            yield pattern, int(self.exit_kind[way_out])
+        yield from zip(contents.reshape(-1, len(self.sizes)), self.large_kind.tolist(), strict=True)
+
+    def _split(self, columns: np.ndarray) -> list[np.ndarray]:
+        return np.split(columns, np.cumsum([len(self.tail), len(self.exit_load)]))
+
+    def _arcs(self) -> tuple[np.ndarray, np.ndarray]:
+        """The load at which each arc begins, and the index of its size."""
+        reached = np.arange(self.nodes) == 0
+        tails = []
+        for size, count in zip(self.sizes[::-1], self.jobs[::-1], strict=True):
+            starts = np.zeros(0, dtype=np.int64)
+            for _ in range(min(count, (self.nodes - 1) // size)):
+                starts = np.flatnonzero(reached[:-size])
+                reached[starts + size] = True
+            tails.append(starts)
+        return np.concatenate(tails), np.repeat(
+            np.arange(len(tails))[::-1], [len(starts) for starts in tails]
+        )

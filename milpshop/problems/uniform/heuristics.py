@@ -95,17 +95,23 @@ def _place(sizes: np.ndarray, windows: _Windows, used: np.ndarray, window_of: np
     """Algorithms 1 and 2. Room only shrinks and the two phases share no window, so one pass over
     the jobs does both."""
     for job in range(len(sizes)):
-        best, best_end, best_phase = 0, np.inf, 2
+        best = best_last = _NONE
+        best_end = best_last_end = np.inf
+        fits_before_downtime = False
         for machine in range(len(windows.speed)):
-            window, last = windows.first[machine], windows.first[machine + 1] - 1
-            # The paper has no machine that is never down. It takes part in the first phase.
-            never_down = window == last
+            first, last = windows.first[machine], windows.first[machine + 1] - 1
+            window = first
             while used[window] + sizes[job] > windows.room[window]:
                 window += 1
-            phase = 1 if window < last or never_down else 2
             end = windows.start[window] + (used[window] + sizes[job]) / windows.speed[machine]
-            if phase < best_phase or (phase == best_phase and end < best_end):
-                best, best_end, best_phase = window, end, phase
+            fits_before_downtime |= window < last
+            # The paper has no machine that is never down. Such a one takes part in both phases.
+            if (window < last or first == last) and end < best_end:
+                best, best_end = window, end
+            if window == last and end < best_last_end:
+                best_last, best_last_end = window, end
+        if not fits_before_downtime:
+            best = best_last
         window_of[job] = best
         used[best] += sizes[job]
 

@@ -1,0 +1,1 @@
+"""Write a formulation as an LP or MPS file, with its warm start beside it."""
