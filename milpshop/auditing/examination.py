@@ -1,0 +1,161 @@
+"""Judge a formulation on one instance, inside a child process.
+
+A solve repairs a model's times before anyone sees them. Here the model answers for its own optimum and
+for the times exactly as it has them.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from milpshop.auditing.findings import Fault, Kind
+from milpshop.errors import InputError, ModelTooLargeError, SolverError
+from milpshop.exact import plain, show, snapped
+from milpshop.family import load
+from milpshop.instance import Instance
+from milpshop.modelling.bridge import Bridge
+from milpshop.modelling.lookup import FormulationRef
+from milpshop.modelling.model import assemble
+from milpshop.running.context import Context
+from milpshop.schedule import Schedule
+from milpshop.solvers.interface import Outcome, Request
+from milpshop.solvers.matrix import Matrix
+from milpshop.solving.solver_run import _Unheard, completed_start
+
+_SOLVE_SECONDS = 5.0
+_TOLERANCE = 1e-5
+
+
+class UndecidedError(Exception):
+    """The solver gave no answer for this instance."""
+
+
+class Examination:
+    """`stand_in` names the formulation that gives the optimum where the problem has no brute force."""
+
+    def __init__(self, instance: Instance, context: Context, stand_in: str | None) -> None:
+        self.instance, self.context, self.family = instance, context, context.family
+        self._judged = b""  # the fingerprint of the last model solved
+        if stand_in is None:
+            self.best = load(str(self.family.brute_force))(instance)
+        else:
+            self.best = self._stand_in_schedule(stand_in)
+        self.optimum = None if self.best is None else self.family.objective(instance, self.best)
+
+    def faults(self, reference: FormulationRef) -> Iterator[Fault]:
+        """Lazily, so that shrinking pays only for the test that it is after."""
+        try:
+            yield from self._wrong_answer(reference, None)
+            if self.best is None:
+                return
+            # A model may take its horizon from an incumbent, which need not leave room for an optimum.
+            if (first := self.family.first_schedule(self.instance)) is not None:
+                yield from self._wrong_answer(reference, first)
+            yield from self._rejection(reference)
+        except ModelTooLargeError as error:
+            raise UndecidedError(str(error)) from None
+        except InputError as error:
+            yield self._fault("error", str(error))
+
+    def _wrong_answer(self, reference: FormulationRef, incumbent: Schedule | None) -> Iterator[Fault]:
+        bridge = self._bridge(reference, incumbent)
+        if (fingerprint := bridge.matrix.fingerprint()) == self._judged:
+            return
+        self._judged = fingerprint
+        note = "" if incumbent is None else ", when it is built with a heuristic's schedule as incumbent"
+        # Presolve has been seen to lose feasible points, so a fault must show without it too.
+        if self._judged_fault(bridge, note, presolve=True) and (
+            fault := self._judged_fault(bridge, note, False)
+        ):
+            yield fault
+
+    def _judged_fault(self, bridge: Bridge, note: str, presolve: bool) -> Fault | None:
+        outcome = self._solved(bridge.matrix, presolve)
+        if outcome.ending == "unbounded":
+            return self._fault("wrong_objective", f"the model is unbounded{note}")
+        if outcome.point is None:
+            message = f"the model has no solution, but a schedule of {show(self.optimum)} exists{note}"
+            return None if self.best is None else self._fault("cuts_off_optimum", message, None, self.best)
+        point = outcome.point if presolve else self._polished(bridge.matrix, outcome.point)
+        value = snapped(bridge.matrix.sign * bridge.matrix.objective_at(point))
+        figures = f"its optimum is {show(value)}, and " + (
+            "the instance is infeasible" if self.best is None else f"the true one is {show(self.optimum)}"
+        )
+        if self.best is not None and _above(value, self.optimum):
+            return self._fault("cuts_off_optimum", figures + note, value, self.best)
+        schedule = bridge.literal_schedule(point)
+        with bridge.model.reference.blame():
+            violations = self.family.check(self.instance, schedule)
+        if violations:
+            return self._fault("admits_infeasible", f"{violations[0]}; {figures}{note}", value, schedule)
+        actual = self.family.objective(self.instance, schedule)
+        if _above(actual, value):
+            message = f"it values at {show(value)} a schedule whose objective is {show(actual)}{note}"
+            return self._fault("wrong_objective", message, value, schedule)
+        if self.best is None or _above(self.optimum, actual):
+            message = f"the reference is at fault, for it missed this checked schedule: {figures}"
+            return self._fault("error", message, value, schedule)
+        return None
+
+    def _rejection(self, reference: FormulationRef) -> Iterator[Fault]:
+        best = self.family.retime(self.instance, self.best) if self.family.retime else self.best
+        bridge = self._bridge(reference, best)
+        if (point := bridge.point_of(best)) is None:
+            return
+        matrix, complete = bridge.matrix, completed_start(self.context, bridge.matrix, point)
+        if complete is None and self.context.out_of_time():
+            raise UndecidedError("out of time")
+        if complete is None:
+            yield self._fault("rejects_warm_start", _broken(bridge, point), None, best)
+        elif _above(value := snapped(matrix.objective_at(complete)), self.optimum) or _above(
+            self.optimum, value
+        ):
+            message = f"assign gives the objective {show(value)} to a schedule of {show(self.optimum)}"
+            yield self._fault("rejects_warm_start", message, None, best)
+
+    def _stand_in_schedule(self, name: str) -> Schedule | None:
+        bridge = self._bridge(FormulationRef(name), None)
+        if (point := self._solved(bridge.matrix, presolve=False).point) is None:
+            return None
+        schedule = bridge.exact_schedule(self._polished(bridge.matrix, point))
+        if violations := self.family.check(self.instance, schedule):
+            raise UndecidedError(f"{name} gave no feasible schedule ({violations[0]})")
+        return schedule
+
+    def _bridge(self, reference: FormulationRef, incumbent: Schedule | None) -> Bridge:
+        model = assemble(self.instance, reference, self.context.solver, incumbent=incumbent)
+        return Bridge(model, model.translate())
+
+    def _solved(self, matrix: Matrix, presolve: bool) -> Outcome:
+        settings, seconds = self.context.solver, min(_SOLVE_SECONDS, self.context.remaining())
+        request = Request(seconds, presolve=presolve)
+        try:
+            outcome = settings.backend().load(matrix, settings).solve(request, _Unheard(self.context))
+        except SolverError as error:
+            raise UndecidedError(str(error)) from None
+        if outcome.ending in ("stopped", "failed") or (outcome.ending == "optimal" and outcome.point is None):
+            raise UndecidedError(f"the solver ended with '{outcome.status}'")
+        return outcome
+
+    def _polished(self, matrix: Matrix, point: np.ndarray) -> np.ndarray:
+        """With the integers held exactly, so that the slack that their tolerance gives a big M is gone."""
+        held = self._solved(matrix.with_fixed(matrix.integer, np.round(point)).relaxed(), presolve=True)
+        if held.point is None:
+            raise UndecidedError("the solver's solution holds only within its tolerances")
+        return held.point
+
+    def _fault(self, kind: Kind, message: str, value: Any = None, schedule: Schedule | None = None) -> Fault:
+        return Fault(kind, message, self.instance, plain(self.optimum), plain(value), schedule)
+
+
+def _above(first: Any, second: Any) -> bool:
+    return bool(first > second + _TOLERANCE * max(1, abs(second)))
+
+
+def _broken(bridge: Bridge, point: np.ndarray) -> str:
+    if (column := bridge.matrix.broken_column(point)) is not None:
+        return f"assign puts {bridge.translation.variables[column].name} outside its domain"
+    if (row := bridge.matrix.broken_row(point)) is not None:
+        return f"the values from assign break {bridge.translation.constraints[row].name}"
+    return "the values from assign are part of no solution"

@@ -1,0 +1,116 @@
+"""Make an instance as small as it can be while it still shows a fault.
+
+The edits work on the instance's JSON and know no problem. Most of them give nonsense for any one problem,
+which the instance's own validation turns away.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import combinations
+from typing import Any
+
+from milpshop.errors import InputError
+from milpshop.files import instance_from_dict, instance_to_dict
+from milpshop.instance import Instance
+
+_NOT_DATA = ("format", "problem", "name", "job_names", "machine_names")
+
+
+def size_of(instance: Instance) -> tuple[float, ...]:
+    """Fewer jobs, then fewer machines, then fewer numbers, then smaller ones."""
+    numbers = list(_numbers(_data(instance)))
+    return instance.n_jobs, instance.n_machines, len(numbers), sum(numbers)
+
+
+def shrunk(
+    instance: Instance, shows_fault: Callable[[Instance], bool], stopped: Callable[[], bool]
+) -> Instance:
+    """Take any edit that keeps the fault, until none does. Each makes `size_of` fall, so this ends."""
+    tried: set[str] = set()
+    while True:
+        for candidate in _smaller(instance, tried):
+            if stopped():
+                return instance
+            if shows_fault(candidate):
+                instance = candidate
+                break
+        else:
+            return instance
+
+
+def _smaller(instance: Instance, tried: set[str]) -> Iterator[Instance]:
+    data, size = _data(instance), size_of(instance)
+    for edits in (
+        _without_job(data, instance.n_jobs),
+        _without_machine(data, instance.n_machines),
+        _reduced(data),
+    ):
+        for edited in edits:
+            if (text := repr(edited)) in tried:
+                continue
+            tried.add(text)
+            try:
+                candidate = instance_from_dict({"format": 1, "problem": instance.problem, **edited})
+            except InputError:
+                continue
+            if candidate.ticks_per_unit == 1 and size_of(candidate) < size:
+                yield candidate
+
+
+def _without_job(data: dict[str, Any], jobs: int) -> Iterator[dict[str, Any]]:
+    for job in reversed(range(jobs)):
+        rest = dict(data)
+        if "conflicts" in data:
+            kept = (pair for pair in data["conflicts"] if job not in pair)
+            rest["conflicts"] = [[other - (other > job) for other in pair] for pair in kept]
+        yield from _without_entry(rest, job, jobs)
+
+
+def _without_machine(data: dict[str, Any], machines: int) -> Iterator[dict[str, Any]]:
+    for machine in reversed(range(machines)):
+        yield from _without_entry(data, machine, machines)
+        for key, rows in data.items():
+            if _is_list(rows) and key != "conflicts" and all(_is_list(row, machines) for row in rows):
+                yield {**data, key: [_dropped(row, machine) for row in rows]}
+
+
+def _without_entry(data: dict[str, Any], index: int, length: int) -> Iterator[dict[str, Any]]:
+    """Drop an index from the lists of this length: all of them, or some, since lengths can coincide."""
+    keys = [key for key, value in data.items() if _is_list(value, length) and key != "conflicts"]
+    for count in sorted({len(keys), len(keys) - 1, 2, 1} & set(range(1, len(keys) + 1)), reverse=True):
+        for chosen in combinations(keys, count):
+            yield {**data, **{key: _dropped(data[key], index) for key in chosen}}
+
+
+def _reduced(value: Any) -> Iterator[Any]:
+    """The value with one element dropped or one number lowered, at any depth."""
+    if isinstance(value, dict):
+        for key, element in value.items():
+            yield from ({**value, key: edited} for edited in _reduced(element))
+    elif isinstance(value, list):
+        yield from (_dropped(value, index) for index in reversed(range(len(value))))
+        for index, element in enumerate(value):
+            yield from ([*value[:index], edited, *value[index + 1 :]] for edited in _reduced(element))
+    elif type(value) in (int, float):
+        yield from sorted(
+            {lower for lower in (0, 1, int(value) // 2, int(value) - 1, int(value)) if 0 <= lower < value}
+        )
+
+
+def _data(instance: Instance) -> dict[str, Any]:
+    return {key: value for key, value in instance_to_dict(instance).items() if key not in _NOT_DATA}
+
+
+def _numbers(value: Any) -> Iterator[float]:
+    if isinstance(value, dict | list):
+        for element in value.values() if isinstance(value, dict) else value:
+            yield from _numbers(element)
+    elif type(value) in (int, float):
+        yield value
+
+
+def _is_list(value: Any, length: int | None = None) -> bool:
+    return isinstance(value, list) and length in (None, len(value))
+
+
+def _dropped(values: list[Any], index: int) -> list[Any]:
+    return values[:index] + values[index + 1 :]

@@ -1,0 +1,61 @@
+"""A report's content, free of any markup. Each format escapes all of its text in its own way."""
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Cell(NamedTuple):
+    text: str
+    best: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `labels` columns hold text, and the rest figures. Rows come in groups."""
+
+    title: str
+    header: Sequence[str]
+    groups: Sequence[Sequence[Sequence[Cell]]]
+    labels: int
+    note: str = ""
+    detail: bool = False  # left out on a terminal
+
+
+@dataclass(frozen=True)
+class Section:
+    """All about one problem."""
+
+    problem: str
+    title: str
+    verdict: str
+    tables: Sequence[Table]
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    errors: Sequence[str] = ()  # contradictions, which must not be missed
+    cautions: Sequence[str] = ()
+    sections: Sequence[Section] = ()
+    notes: Sequence[str] = ()
+
+    def verdicts(self) -> list[str]:
+        named = len(self.sections) > 1
+        return [f"{item.title}: {item.verdict}" if named else item.verdict for item in self.sections]
+
+    def tables(self) -> list[tuple[str, Table]]:
+        named = len(self.sections) > 1
+        return [
+            (f"{section.title}: {table.title}" if named else table.title, table)
+            for section in self.sections
+            for table in section.tables
+        ]
+
+
+def one_line(text: str) -> str:
+    """Control characters, which could drive a terminal or break a row, become spaces."""
+    if text.isprintable():
+        return text
+    return "".join(" " if unicodedata.category(char) in ("Cc", "Cf", "Zl", "Zp") else char for char in text)

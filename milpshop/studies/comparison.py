@@ -1,0 +1,186 @@
+"""`compare`: plan a study, make the runs that its store lacks, and report on them."""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from milpshop import fields
+from milpshop.errors import InputError
+from milpshop.files import read
+from milpshop.solvers.settings import SolverSettings, installed_solver
+from milpshop.solving.call import usable_cores
+from milpshop.studies.cases import Case
+from milpshop.studies.cluster import connected, run_on_cluster
+from milpshop.studies.database import Database
+from milpshop.studies.local import run_locally
+from milpshop.studies.options import Options, checked, several
+from milpshop.studies.plan import Plan, Run
+from milpshop.studies.progress import Display, Tally
+from milpshop.studies.record import Record
+from milpshop.studies.store import Store
+from milpshop.studies.study_file import is_study_file, read_study
+
+if TYPE_CHECKING:
+    from milpshop.reports import Report
+
+_REFRESH_SECONDS = 0.25
+
+
+def compare(
+    instances: Any,
+    formulations: Any = None,
+    *,
+    heuristics: Any = None,
+    bounds: Any = None,
+    default_solve: bool | None = None,
+    solvers: Any = None,
+    presets: Any = None,
+    warm_starts: Any = None,
+    seeds: int | Iterable[int] | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    memory_limit: float | None = None,
+    lp_bounds: bool | None = None,
+    scale: str | None = None,
+    store: str | os.PathLike[str] | None = None,
+    retry_failed: bool = False,
+    cores: int | None = None,
+    scheduler: Any = None,
+    progress: bool = False,
+) -> "Report":
+    """Run every combination of instance, method, solver, preset, warm start and seed; report on them.
+
+    `instances` are instances or their files, or one TOML study file, whose `scale` may be chosen and
+    whose keys the other arguments override. The methods are `formulations`, `heuristics`, `bounds` and
+    the `default_solve`; with none named, all the problem's formulations run. `time_limit` (default 60 s),
+    `threads` (default 1) and `memory_limit` (GB) are per run. `lp_bounds=False` skips the relaxations.
+
+    Each run is committed to `store` as it ends, and runs already there are not made again, unless they
+    failed and `retry_failed` is set. Runs share this machine's `cores`, or go to a Dask `scheduler` (an
+    address, a scheduler file or a client). After Ctrl-C the report holds the runs so far.
+    """
+    given = {
+        "formulations": formulations,
+        "heuristics": heuristics,
+        "bounds": bounds,
+        "default_solve": default_solve,
+        "solvers": solvers,
+        "presets": presets,
+        "warm_starts": warm_starts,
+        "seeds": seeds,
+        "time_limit": time_limit,
+        "threads": threads,
+        "memory_limit": memory_limit,
+        "lp_bounds": lp_bounds,
+    }
+    local_cores = cores_to_use(cores, scheduler)
+    plan = make_plan(instances, given, scale, local_cores)
+    return carry_out(plan, store, local_cores, scheduler, retry_failed=retry_failed, progress=progress)
+
+
+def cores_to_use(cores: int | None, scheduler: Any) -> int | None:
+    """None on a cluster."""
+    if scheduler is not None:
+        if cores is not None:
+            raise InputError("cores: on a cluster the workers decide this")
+        return None
+    if cores is not None and fields.whole(cores, "cores", least=1) > usable_cores():
+        raise InputError(f"cores: this machine has {usable_cores()}, not {cores}")
+    return usable_cores() if cores is None else int(cores)
+
+
+def make_plan(instances: Any, given: Mapping[str, Any], scale: str | None, cores: int | None) -> Plan:
+    items, overrides = several(instances), checked(given)
+    if not any(map(is_study_file, items)):
+        if scale is not None:
+            raise InputError("scale: only a study file has scales")
+        return Plan.of(_cases(items), Options(**overrides), cores)
+    if len(items) > 1:
+        raise InputError("give one study file alone, or instances")
+    study = read_study(items[0], scale)
+    plan = Plan.of(study.cases(), Options(**{**study.options, **overrides}), cores)
+    return replace(plan, title=study.title, scale=study.scale)
+
+
+def carry_out(
+    plan: Plan,
+    store: str | os.PathLike[str] | None,
+    cores: int | None,
+    scheduler: Any = None,
+    *,
+    retry_failed: bool = False,
+    progress: bool = False,
+) -> "Report":
+    database, interrupted = Database(store), False
+    with ExitStack() as stack:
+        if cores is None:
+            runner = partial(run_on_cluster, client=stack.enter_context(connected(scheduler)))
+        else:
+            _check_this_machine(plan, cores)
+            runner = partial(run_locally, cores=cores)
+        stack.enter_context(database.claimed())
+        writer = Store(stack.enter_context(database.opened(create=True)), plan)
+        waiting, keys = writer.begin(retry_failed=retry_failed), set(map(writer.key, plan.runs()))
+        tally = Tally(waiting, len(keys))
+        if progress:
+            kept = f", of which {tally.done:,} are already in {database.name}" if tally.done else ""
+            print(f"{tally.total:,} runs{kept}", file=sys.stderr, flush=True)
+
+        def keep(run: Run, record: Record) -> None:
+            writer.keep(run, record)
+            tally.count(run, record)
+
+        if waiting:
+            refresh = stack.enter_context(Display(tally)).refresh if progress else lambda: None
+            interrupted = _until_interrupted(partial(runner, waiting, keep), refresh)
+
+    from milpshop.reports import Report
+
+    return Report(database, only=keys, interrupted=interrupted)
+
+
+def _cases(items: list[Any]) -> Iterator[Case]:
+    for item in items:
+        yield Case.of(read(item) if isinstance(item, str | os.PathLike) else item)
+
+
+def _check_this_machine(plan: Plan, cores: int) -> None:
+    """Refuse now what would otherwise fail in every run."""
+    for setting in plan.all_settings:
+        if setting.threads > cores:
+            raise InputError(f"threads: {setting.threads} a run would oversubscribe the {cores} cores in use")
+        if setting.solver and (setting.options or installed_solver(setting.solver) != "highs"):
+            SolverSettings(installed_solver(setting.solver)).backend().validate(setting.options)
+
+
+def _until_interrupted(work: Callable[[threading.Event], None], refresh: Callable[[], None]) -> bool:
+    """Work in another thread, where Ctrl-C cannot fall between a run's end and its commit."""
+    stop, ended = threading.Event(), threading.Event()
+    errors: list[BaseException] = []
+
+    def guarded() -> None:
+        try:
+            work(stop)
+        except BaseException as error:
+            errors.append(error)
+        finally:
+            ended.set()
+
+    interrupted = False
+    threading.Thread(target=guarded, daemon=True).start()
+    try:
+        while not ended.wait(_REFRESH_SECONDS):
+            refresh()
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        stop.set()
+        ended.wait()
+    if errors:
+        raise errors[0]
+    return interrupted

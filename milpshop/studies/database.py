@@ -1,0 +1,146 @@
+"""The SQLite file of a study: its format, and opening it safely.
+
+It keeps a rollback journal and not a write-ahead log, so that it works on a cluster's network disk and
+the one file holds every committed run.
+"""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from milpshop.errors import InputError, MilpshopError
+
+FORMAT = 1
+APPLICATION_ID = 0x4D494C50  # "MILP"
+_BUSY_SECONDS = 120
+
+_SCHEMA = f"""
+BEGIN IMMEDIATE;
+CREATE TABLE study (title TEXT NOT NULL, waiting INTEGER NOT NULL);
+INSERT INTO study VALUES ('', 0);
+CREATE TABLE instances (
+    id INTEGER PRIMARY KEY, digest TEXT NOT NULL UNIQUE, name TEXT NOT NULL, problem TEXT NOT NULL,
+    jobs INTEGER NOT NULL, machines INTEGER NOT NULL, density REAL, set_name TEXT NOT NULL,
+    data BLOB NOT NULL  -- the instance file's JSON, compressed with zlib
+);
+CREATE TABLE settings (
+    id INTEGER PRIMARY KEY, digest TEXT NOT NULL UNIQUE, content TEXT NOT NULL,  -- JSON
+    sources TEXT  -- JSON: the files of a user's own formulation
+);
+CREATE TABLE environments (id INTEGER PRIMARY KEY, content TEXT NOT NULL UNIQUE);
+CREATE TABLE runs (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    instance INTEGER NOT NULL REFERENCES instances, setting INTEGER NOT NULL REFERENCES settings,
+    seed INTEGER NOT NULL, environment INTEGER NOT NULL REFERENCES environments, ended TEXT NOT NULL,
+    outcome TEXT NOT NULL, message TEXT NOT NULL, status TEXT NOT NULL,
+    objective REAL, lower_bound REAL, lp_bound REAL, seconds REAL NOT NULL, nodes INTEGER,
+    variables INTEGER, constraints INTEGER, nonzeros INTEGER, primal_dual_integral REAL NOT NULL,
+    UNIQUE (instance, setting, seed)
+);
+CREATE TABLE traces (
+    run INTEGER PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
+    points BLOB NOT NULL  -- little-endian doubles: seconds, bound, objective; NaN for none
+);
+CREATE TABLE results (
+    run INTEGER PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
+    data BLOB NOT NULL  -- the result file's JSON without its trace, compressed with zlib
+);
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+
+
+class Database:
+    """A store on disk, or with no path in memory."""
+
+    def __init__(self, path: str | os.PathLike[str] | None) -> None:
+        if not isinstance(path, str | os.PathLike | None):
+            raise InputError(f"store: expected a path, found {type(path).__name__}")
+        self.name = "the store" if path is None else os.fspath(path)
+        self.path = None if path is None else Path(path).resolve()
+        self._memory = None if path is not None else sqlite3.connect(":memory:", check_same_thread=False)
+
+    def __del__(self) -> None:
+        if (memory := getattr(self, "_memory", None)) is not None:
+            memory.close()
+
+    @contextmanager
+    def opened(self, *, create: bool = False) -> Iterator[sqlite3.Connection]:
+        with self.explained(), self._connection(create) as connection:
+            self._check_format(connection, create)
+            connection.execute("PRAGMA foreign_keys = ON")
+            yield connection
+
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        """Keep a second study out, which would repeat runs. The system frees the lock of a killed one."""
+        if self.path is None:
+            yield
+            return
+        if self.path.is_dir() or not self.path.parent.is_dir():
+            cause = "is a folder" if self.path.is_dir() else "its folder does not exist"
+            raise InputError(f"{self.name}: {cause}")
+        path = self.path.with_name(self.path.name + "-lock")
+        with self.explained(), closing(sqlite3.connect(path, timeout=1)) as lock:
+            try:
+                lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorname != "SQLITE_BUSY":
+                    raise
+                raise InputError(f"{self.name}: another study is running on this store") from None
+            try:
+                yield
+            finally:
+                with suppress(OSError):
+                    path.unlink()
+
+    @contextmanager
+    def explained(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.Error as error:
+            code = getattr(error, "sqlite_errorname", "")
+            if code == "SQLITE_NOTADB":
+                raise InputError(f"{self.name}: not a milpshop study store") from None
+            if code.startswith(("SQLITE_CORRUPT", "SQLITE_ERROR")):
+                raise InputError(f"{self.name}: the store is damaged ({error})") from None
+            if code.startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_PERM")):
+                raise InputError(f"{self.name}: cannot be opened or written ({error})") from None
+            advice = (
+                "free some disk space" if code.startswith(("SQLITE_FULL", "SQLITE_IOERR")) else "mend that"
+            )
+            raise MilpshopError(
+                f"{self.name}: {error}; the runs in it are safe: {advice}, and the same command resumes"
+            ) from None
+
+    @contextmanager
+    def _connection(self, create: bool) -> Iterator[sqlite3.Connection]:
+        if self.path is None:
+            assert self._memory is not None
+            yield self._memory
+            return
+        if not create and not self.path.is_file():
+            raise InputError(f"{self.name}: no such file")
+        # A reader too may have to write: it rolls back the commit that a killed study left half done.
+        address = f"{self.path.as_uri()}?mode={'rwc' if create else 'rw'}"
+        with closing(
+            sqlite3.connect(address, _BUSY_SECONDS, uri=True, check_same_thread=False)
+        ) as connection:
+            yield connection
+
+    def _check_format(self, connection: sqlite3.Connection, create: bool) -> None:
+        application, version, tables = connection.execute(
+            "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
+        ).fetchone()
+        if create and (application, tables) == (0, 0):
+            connection.executescript(_SCHEMA)
+        elif application != APPLICATION_ID:
+            raise InputError(f"{self.name}: not a milpshop study store")
+        elif version != FORMAT:
+            raise InputError(
+                f"{self.name}: the store has format {version}, and this milpshop reads format {FORMAT}; "
+                "upgrade milpshop"
+            )

@@ -1,0 +1,159 @@
+"""Make one run, fairly, and turn whatever happens to it into a record."""
+
+import contextlib
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from milpshop.errors import MilpshopError, ModelTooLargeError
+from milpshop.instance import Instance
+from milpshop.modelling.lookup import find_formulation
+from milpshop.problems import family_of
+from milpshop.result import Result
+from milpshop.running.ledger import Ledger
+from milpshop.solving.call import Call, Progress, new_call
+from milpshop.solving.conclusion import conclude
+from milpshop.solving.solve import solve
+from milpshop.studies.plan import Run
+from milpshop.studies.record import FAILURES, Record
+
+_ATTEMPTS = 4
+_COMPILE_SECONDS = 180.0
+# A run that has met the compiler is void, and goes on this much longer only to meet it again.
+_AFTER_COMPILE_SECONDS = 10.0
+# When a machine or a batch job is shut down, a child may die a moment before we do. That is no crash.
+_CRASH_PAUSE_SECONDS = 0.5
+
+
+class _Watch:
+    """A progress callback that ends a solve, in any thread, as Ctrl-C does in the main one."""
+
+    def __init__(self, cancelled: Callable[[], bool], after_compile: float, otherwise: float) -> None:
+        self._cancelled = cancelled
+        self._after_compile = after_compile
+        self._until = otherwise
+
+    def __call__(self, progress: Progress) -> None:
+        if progress.phase == "compile":
+            self._until = progress.seconds + self._after_compile
+        if self._cancelled() or progress.seconds > self._until:
+            raise KeyboardInterrupt
+
+
+def execute(run: Run, cancelled: Callable[[], bool], memory_share: float | None = None) -> Record | None:
+    """None when the run was cancelled. `memory_share` (GB) applies where the setting has no limit."""
+    try:
+        record = _Execution(run, cancelled, memory_share).record()
+    except ModelTooLargeError as error:
+        record = Record("too_large", message=str(error))
+    except MilpshopError as error:
+        record = Record("error", message=str(error))
+    except Exception as error:
+        record = Record("crash", message=f"{type(error).__name__}: {error}")
+    if record is None or record.outcome not in FAILURES:
+        return record
+    if record.outcome == "crash":
+        time.sleep(_CRASH_PAUSE_SECONDS)
+    return None if cancelled() else record
+
+
+class _Execution:
+    def __init__(self, run: Run, cancelled: Callable[[], bool], memory_share: float | None) -> None:
+        self.run, self.setting, self.cancelled = run, run.setting, cancelled
+        self.instance: Instance = run.case.instance()
+        self.family = family_of(self.instance)
+        self.arguments: dict[str, Any] = {
+            "solver": self.setting.solver or "highs",
+            "threads": self.setting.threads,
+            "seed": run.seed,
+            "memory_limit": self.setting.memory_limit or memory_share,
+        }
+
+    def record(self) -> Record | None:
+        result = self._fair_result()
+        if result.stopped_by == "interrupt":
+            return None
+        record = Record.of(result, self.setting.time_limit)
+        if self.run.lp_bound and result.model_size is not None and record.outcome != "crash":
+            return replace(record, result=replace(result, lp_bound=self._lp_bound()))
+        return record
+
+    def _fair_result(self) -> Result:
+        """A run in which nothing was compiled, and the user's file did not change."""
+        limit, forever = self.setting.time_limit, float("inf")
+        for attempts_left in reversed(range(_ATTEMPTS)):
+            self._rehearse()
+            formulation = self.setting.formulation()
+            patience = _AFTER_COMPILE_SECONDS if attempts_left else forever
+            result = self._solve(formulation, limit, _Watch(self.cancelled, patience, forever))
+            compiled = "compile" in result.phases
+            if self.cancelled() and compiled:
+                return replace(result, stopped_by="interrupt")
+            if self.cancelled() or (not compiled and formulation == self.setting.formulation()):
+                return result
+            if compiled and attempts_left and result.stopped_by == "time_limit":
+                # The deadline may have cut the compiler short, and would do so every time.
+                brief = min(limit, _AFTER_COMPILE_SECONDS)
+                self._solve(formulation, limit + _COMPILE_SECONDS, _Watch(self.cancelled, brief, brief))
+        return replace(result, warnings=(*result.warnings, "the run lost time to compiling on every attempt"))
+
+    def _solve(self, formulation: Any, limit: float, watch: _Watch) -> Result:
+        setting = self.setting
+        arguments = {**self.arguments, "time_limit": limit, "progress": watch, "options": setting.options}
+        if setting.kind == "heuristic":
+            return solve(self.instance, heuristic=setting.name, parameters=setting.parameters, **arguments)
+        if setting.kind == "bound":
+            formulation = self.family.bound(setting.name).formulation
+            if formulation is None:
+                call = new_call(self.instance, **arguments)
+                return self._job_result(call, "milpshop.studies.jobs:prove_bound", name=setting.name)
+        elif setting.kind == "default":
+            formulation = None
+        return solve(self.instance, formulation, warm_start=setting.warm_start, **arguments)
+
+    def _lp_bound(self) -> float | None:
+        """Solved apart, so that it takes nothing from the run's time."""
+        reference = find_formulation(self.family, self.setting.formulation())
+        with contextlib.suppress(MilpshopError):
+            call = self._aside(self.setting.time_limit)
+            return self._job_result(
+                call, "milpshop.solving.formulation_jobs:relax", reference=reference
+            ).lp_bound
+        return None
+
+    def _job_result(self, call: Call, target: str, **arguments: Any) -> Result:
+        ledger = Ledger(call.in_ticks, call.started)
+        if self.family.infeasibility and (reason := self.family.infeasibility(self.instance)):
+            ledger.add_infeasibility(reason, "feasibility test")
+            return conclude(call, ledger, "finished")
+        stopped_by = call.supervisor(ledger, stop_when_closed=False).run([call.job(target, **arguments)])
+        return conclude(call, ledger, stopped_by)
+
+    def _rehearse(self) -> None:
+        call = self._aside(_COMPILE_SECONDS)
+        job = call.job("milpshop.studies.jobs:rehearse", steps=self._steps())
+        lanes = self.setting.threads if self.setting.kind == "default" else 1
+        # The measured run will meet any fault again, and report it.
+        with contextlib.suppress(MilpshopError):
+            call.supervisor(Ledger(call.in_ticks, call.started), stop_when_closed=False).run([job] * lanes)
+
+    def _steps(self) -> list[tuple[str, str]]:
+        setting, family = self.setting, self.family
+        cheap = [("bound", entry.name) for entry in family.bounds if entry.cheap and not entry.formulation]
+        if setting.solver is None:
+            return [*(cheap if setting.kind == "heuristic" else ()), (setting.kind, setting.name)]
+        # A user's own model may hang or crash, so one of ours stands in for it.
+        ours = setting.kind == "formulation" and setting.own is None
+        steps = [("formulation", setting.name if ours else family.formulations[0].name)]
+        if setting.kind == "default":
+            steps.append(("default", ""))
+        if setting.warm_start not in (None, "default", "none"):
+            steps += [*cheap, ("heuristic", str(setting.warm_start))]
+        elif setting.warm_start == "default":
+            steps.append(("heuristic", family.default_warm_start))
+        return steps
+
+    def _aside(self, limit: float) -> Call:
+        watch = _Watch(self.cancelled, float("inf"), float("inf"))
+        return new_call(self.instance, time_limit=limit, progress=watch, **self.arguments)

@@ -1,0 +1,47 @@
+"""The parts of a study that run inside a child process."""
+
+import random
+from dataclasses import replace
+
+from milpshop.family import load
+from milpshop.instance import Instance
+from milpshop.running.context import Context
+
+_REHEARSAL_SECONDS = 0.1
+_rehearsed: set[tuple[str, ...]] = set()
+
+
+def prove_bound(instance: Instance, context: Context, *, name: str) -> None:
+    context.prove(context.family.bound(name).load()(instance, context).value, name)
+
+
+def rehearse(instance: Instance, context: Context, *, steps: list[tuple[str, str]]) -> None:
+    """Run each (kind, name) once in this process on a tiny instance, so that no measured run pays for
+    imports and for loading compiled code."""
+    for kind, name in steps:
+        if (key := (instance.problem, context.solver.name, kind, name)) not in _rehearsed:
+            _rehearsed.add(key)
+            _step(context, kind, name)
+
+
+def _step(context: Context, kind: str, name: str) -> None:
+    family = context.family
+    tiny = load(family.tiny_instance)(random.Random(0), 4).in_ticks()
+    if family.infeasibility and family.infeasibility(tiny):
+        return
+
+    def brief() -> Context:
+        return Context(tiny, _REHEARSAL_SECONDS, solver=replace(context.solver, options={}))
+
+    if kind == "formulation":
+        from milpshop.solving.formulation_jobs import solve_formulation
+
+        family.formulation(name).load()
+        context.solver.backend()
+        solve_formulation(brief(), name)
+    elif kind == "bound":
+        family.bound(name).load()(tiny, brief())
+    elif kind == "heuristic":
+        family.heuristic(name).load()(tiny, brief())
+    else:
+        load(family.default_solve)(tiny, brief())

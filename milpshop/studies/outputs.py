@@ -1,0 +1,21 @@
+"""The files that a report can be written to. Light, so that a study can check them before it starts."""
+
+import os
+from pathlib import Path
+
+from milpshop.errors import InputError
+from milpshop.files.writing import PathLike, as_path, ensure_writable
+
+FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
+SUFFIXES = (".html", ".md", ".tex", ".csv", ".txt", *FIGURE_SUFFIXES)
+
+
+def checked_output(path: PathLike, store: PathLike | None) -> str:
+    """The suffix of a file that can take a report."""
+    suffix = as_path(path).suffix.casefold()
+    if suffix not in SUFFIXES:
+        raise InputError(f"{os.fspath(path)}: a report's file must end in {', '.join(SUFFIXES)}")
+    if store is not None and as_path(path).resolve() == Path(store).resolve():
+        raise InputError(f"{os.fspath(path)}: this is the store itself")
+    ensure_writable(path)
+    return suffix

@@ -1,0 +1,43 @@
+"""What is kept of a run."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any, Literal
+
+from milpshop.result import Result, relative_gap
+from milpshop.studies.environment import environment
+
+Outcome = Literal["finished", "time_limit", "overrun", "crash", "too_large", "error"]
+
+FAILURES = ("crash", "too_large", "error")
+
+
+@dataclass(frozen=True)
+class Record:
+    outcome: Outcome
+    result: Result = field(default_factory=lambda: Result(status="unknown"))
+    message: str = ""
+    environment: dict[str, Any] = field(default_factory=environment)
+
+    @classmethod
+    def of(cls, result: Result, time_limit: float) -> "Record":
+        message = "; ".join(result.warnings)
+        if result.stopped_by == "crash":
+            return cls("crash", result, message)
+        # Beyond what `solve` promises, as when the machine was suspended or swapping.
+        if result.seconds > 1.05 * time_limit + 1:
+            late = f"took {result.seconds:.1f} s of {time_limit:g} s"
+            return cls("overrun", result, f"{late}; {message}" if message else late)
+        return cls("finished" if result.stopped_by == "finished" else "time_limit", result, message)
+
+
+def primal_dual_integral(result: Result, time_limit: float) -> float:
+    """The run's own gap, integrated up to the time limit; 1 while it has no schedule. In seconds."""
+    steps = [(0.0, 1.0)]
+    for seconds, bound, objective in result.trace:
+        gap = relative_gap(objective, bound)
+        steps.append((min(seconds, time_limit), 1.0 if gap is None else min(1.0, gap)))
+    if result.status in ("optimal", "infeasible"):
+        steps.append((max(steps[-1][0], min(result.seconds, time_limit)), 0.0))
+    steps.append((time_limit, 0.0))
+    return sum(gap * (end - start) for (start, gap), (end, _) in pairwise(steps))

@@ -1,0 +1,167 @@
+"""A setting is a method with all that affects its outcome, apart from the instance and the seed."""
+
+import inspect
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from itertools import product
+from pathlib import Path
+from typing import Any, Literal
+
+from milpshop.errors import InputError, unknown
+from milpshop.family import Family
+from milpshop.modelling.lookup import find_formulation
+from milpshop.solvers.presets import Preset, load_preset
+from milpshop.solvers.settings import SOLVERS
+from milpshop.solving.call import DEFAULT_TIME_LIMIT
+from milpshop.studies.cases import digest
+from milpshop.studies.options import Options
+from milpshop.studies.own_code import ClassVersion, Snapshot
+
+Kind = Literal["formulation", "heuristic", "bound", "default"]
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """A field that does not apply to the method is None, so that varying it repeats no run."""
+
+    kind: Kind
+    name: str
+    parameters: Mapping[str, Any] | None = None
+    code_version: str | None = None
+    solver: str | None = None
+    preset: str | None = None
+    options: Mapping[str, Any] | None = None
+    warm_start: str | None = None
+    time_limit: float = DEFAULT_TIME_LIMIT
+    threads: int = 1
+    memory_limit: float | None = None
+    own: Snapshot | type | None = field(default=None, repr=False)
+
+    @property
+    def content(self) -> dict[str, Any]:
+        """What the store keeps. Any change to it makes new runs."""
+        values = {item.name: getattr(self, item.name) for item in fields(self) if item.name != "own"}
+        return {name: value for name, value in values.items() if value is not None}
+
+    @cached_property
+    def digest(self) -> str:
+        return digest(self.content)
+
+    def formulation(self) -> Any:
+        """What `solve` takes as its formulation."""
+        return self.own.formulation() if isinstance(self.own, Snapshot) else self.own or self.name
+
+
+def settings_by_problem(
+    families: list[Family], options: Options, most_threads: int | None
+) -> dict[str, list[Setting]]:
+    """With several problems, a method runs on those that have it. `most_threads` caps a preset's."""
+    presets = [load_preset(name) for name in options.presets]
+    methods = _methods(families, options)
+    settings = {}
+    for family in families:
+        if not methods[family.name]:
+            raise InputError(f"none of the methods named is for the {family.name} instances")
+        varied = (
+            setting
+            for method, preset in product(methods[family.name], presets)
+            for setting in _variants(family, _limited(method, preset, options, most_threads), preset, options)
+        )
+        settings[family.name] = list({setting.digest: setting for setting in varied}.values())
+    return settings
+
+
+def _methods(families: list[Family], options: Options) -> dict[str, list[Setting]]:
+    wanted: list[tuple[Any, Any]] = [(_formulation, name) for name in options.formulations]
+    wanted += [(_heuristic, choice) for choice in options.heuristics]
+    wanted += [(_bound, name) for name in options.bounds]
+    if options.default_solve:
+        wanted.append((lambda family, name: Setting("default", name), "default"))
+    if not wanted:
+        return {
+            family.name: [Setting("formulation", entry.name) for entry in family.formulations]
+            for family in families
+        }
+    methods: dict[str, list[Setting]] = {family.name: [] for family in families}
+    for resolve, choice in wanted:
+        refusals = []
+        for family in families:
+            try:
+                methods[family.name].append(resolve(family, choice))
+            except InputError as error:
+                refusals.append(error)
+        if len(refusals) == len(families):
+            raise refusals[0]
+    return methods
+
+
+def _formulation(family: Family, choice: Any) -> Setting:
+    reference = find_formulation(family, choice)
+    if reference.where is None:
+        return Setting("formulation", reference.name)
+    if inspect.isabstract(loaded := reference.load(family)):
+        raise InputError(
+            f"{reference.name} does not define {' and '.join(sorted(loaded.__abstractmethods__))}"
+        )
+    if isinstance(reference.where, Path):
+        snapshot = Snapshot.of(reference.where, reference.name)
+        return Setting("formulation", reference.name, code_version=snapshot.version, own=snapshot)
+    return Setting("formulation", reference.name, code_version=ClassVersion(loaded).version, own=loaded)
+
+
+def _heuristic(family: Family, choice: Mapping[str, Any]) -> Setting:
+    entry = family.heuristic(choice["name"])
+    parameters = {name: value for name, value in choice.items() if name != "name"}
+    if parameters:
+        declared = inspect.signature(entry.load()).parameters.values()
+        settable = [parameter.name for parameter in declared if parameter.kind is parameter.KEYWORD_ONLY]
+        for name in parameters.keys() - set(settable):
+            raise unknown(f"parameter of {entry.name}", name, settable)
+    return Setting("heuristic", entry.name, parameters=_as_json(parameters, entry.name) or None)
+
+
+def _bound(family: Family, name: str) -> Setting:
+    return Setting("bound", family.bound(name).name)
+
+
+def _limited(method: Setting, preset: Preset, options: Options, most_threads: int | None) -> Setting:
+    threads = preset.threads or 1
+    return replace(
+        method,
+        time_limit=options.time_limit or preset.time_limit or DEFAULT_TIME_LIMIT,
+        threads=options.threads or min(threads, most_threads or threads),
+    )
+
+
+def _variants(family: Family, method: Setting, preset: Preset, options: Options) -> Iterator[Setting]:
+    if method.kind == "heuristic" or (method.kind == "bound" and not family.bound(method.name).formulation):
+        yield replace(method, threads=1)
+        return
+    for solver, warm_start in product(map(_solver, options.solvers), options.warm_starts):
+        yield replace(
+            method,
+            solver=solver,
+            preset=Path(preset.name).stem,
+            options=_as_json(preset.options[solver], preset.name),
+            warm_start=_warm_start(family, warm_start),
+            memory_limit=options.memory_limit,
+        )
+
+
+def _solver(name: str) -> str:
+    if name.casefold() not in SOLVERS:
+        raise unknown("solver", name, SOLVERS)
+    return name.casefold()
+
+
+def _warm_start(family: Family, name: str) -> str:
+    return name.casefold() if name.casefold() in ("default", "none") else family.heuristic(name).name
+
+
+def _as_json(values: Mapping[str, Any], place: str) -> dict[str, Any]:
+    try:
+        return json.loads(json.dumps(dict(values), default=lambda number: number.item()))
+    except (AttributeError, TypeError, ValueError):
+        raise InputError(f"{place}: a study can record only numbers, text and lists as values") from None

@@ -1,0 +1,102 @@
+"""The instances of one [[instances]] table: read or generated, and perhaps given random conflicts."""
+
+import glob
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from milpshop import fields
+from milpshop.errors import InputError, unknown
+from milpshop.files import read
+from milpshop.instance import Instance
+from milpshop.problems.common.conflicts import ConflictInstance, random_conflicts
+from milpshop.studies.cases import Case, digest
+from milpshop.studies.options import seed as checked_seed
+from milpshop.studies.options import several, text
+
+_MOST_INSTANCES = 1_000_000
+_SHARED_KEYS = ("set", "seed", "densities", "graphs")
+_FILE_KEYS = ("files", "problem", "instance", "conflicts", *_SHARED_KEYS)
+_GENERATOR_KEYS = ("generate", "parameters", "each", "count", *_SHARED_KEYS)
+
+
+def cases_from(source: Mapping[str, Any], folder: Path) -> Iterator[Case]:
+    if ("files" in source) == ("generate" in source):
+        raise InputError("give either files or generate")
+    keys = _FILE_KEYS if "files" in source else _GENERATOR_KEYS
+    for key in source:
+        if key not in keys:
+            raise unknown("key", key, keys)
+    set_name = text(source["set"], "set") if "set" in source else ""
+    seed = checked_seed(source.get("seed", 0), "seed")
+    densities = fields.each(several(source.get("densities", [])), "densities", _density, empty=True)
+    graphs = fields.whole(source.get("graphs", 1), "graphs", least=1, most=1000)
+    if "graphs" in source and not densities:
+        raise InputError("graphs: give densities too")
+    for instance in _read(source, folder) if "files" in source else _generated(source, seed):
+        if not densities:
+            yield Case.of(instance, set_name)
+        for density, graph in product(densities, range(graphs)):
+            yield Case.of(_with_conflicts(instance, density, graph, seed), set_name, density)
+
+
+def _read(source: Mapping[str, Any], folder: Path) -> Iterator[Instance]:
+    conflicts = folder / text(source["conflicts"], "conflicts") if "conflicts" in source else None
+    for pattern in fields.each(several(source["files"]), "files", text):
+        literal = (folder / pattern).is_file()
+        names = [pattern] if literal else sorted(glob.glob(pattern, root_dir=folder, recursive=True))
+        paths = [folder / name for name in names if (folder / name).is_file()]
+        if not paths:
+            raise InputError(f"files: nothing matches {folder / pattern}")
+        for path, which in product(paths, several(source.get("instance"))):
+            yield read(path, problem=source.get("problem"), instance=which, conflicts=conflicts)
+
+
+def _generated(source: Mapping[str, Any], seed: int) -> Iterator[Instance]:
+    from milpshop.generation import generate
+
+    problem = text(source["generate"], "generate")
+    grid, rows = source.get("parameters", {}), several(source.get("each", {}))
+    if not rows or not all(isinstance(table, Mapping) for table in (grid, *rows)):
+        raise InputError("parameters must be a table, and each a list of tables")
+    if any({"seed", "problem"} & table.keys() for table in (grid, *rows)):
+        raise InputError("seed and problem are not parameters: set seed and generate beside them")
+    for name in {name for row in rows for name in row} & grid.keys():
+        raise InputError(f"{name} is in both parameters and each")
+    axes = [
+        fields.each(several(values), f"parameters.{name}", lambda value, _: value)
+        for name, values in grid.items()
+    ]
+    count = fields.whole(source.get("count", 1), "count", least=1)
+    if count * len(rows) * math.prod(map(len, axes)) > _MOST_INSTANCES:
+        raise InputError(f"more than the limit of {_MOST_INSTANCES:,} instances")
+    for row, values, index in product(rows, product(*axes), range(count)):
+        parameters = {**row, **dict(zip(grid, values, strict=True))}
+        # Each cell draws its own instances, and keeps them when the grid around it changes.
+        first = _derived_seed(seed, sorted(parameters.items()))
+        yield generate(problem, seed=first + index, **parameters)
+
+
+def _with_conflicts(instance: Instance, density: float, graph: int, seed: int) -> Instance:
+    if not isinstance(instance, ConflictInstance):
+        raise InputError(f"densities: the problem {instance.problem} has no conflicts")
+    if instance.graph:
+        raise InputError(f"densities: {instance.name} has conflicts already (a generator needs density = 0)")
+    rng = np.random.default_rng(_derived_seed(seed, [instance.name, density, graph]))
+    name = f"{instance.name.replace('-d0.0-', '-').replace('-d0-', '-')}-d{density:g}-g{graph}"
+    return replace(instance, conflicts=random_conflicts(instance.n_jobs, density, rng), name=name)
+
+
+def _derived_seed(seed: int, context: Any) -> int:
+    return int(digest([seed, repr(context)]), 16) % 10**9
+
+
+def _density(value: Any, place: str) -> float:
+    if fields.number(value, place) > 1:
+        raise InputError(f"{place}: must be between 0 and 1, found {value}")
+    return float(value)
