@@ -1,8 +1,52 @@
 """Two agents on one machine, each with its total completion time (Perez-Gonzalez and Framinan, 2015)."""
 
-from milpshop.family import Family
+from milpshop.family import BoundEntry, Entry, Family
 from milpshop.problems.two_agent import basics, checker
 from milpshop.problems.two_agent.instance import TwoAgent
+
+_FORMULATIONS = (
+    Entry(
+        "pairwise",
+        ("merge",),
+        "a binary for each job of A against each job of B",
+        f"{__name__}.formulations.pairwise:Pairwise",
+    ),
+    Entry(
+        "knapsack",
+        ("pair-counts",),
+        "an integer for each pair of distinct durations, with no order rows",
+        f"{__name__}.formulations.pair_counts:PairCounts",
+    ),
+)
+
+_CONSTRUCTIVE = (
+    "B first, then maximum improvement",
+    "B first, then iterative improvement",
+    "B first, then maximum and iterative improvement",
+    "A first, then maximum repair",
+    "A first, then iterative repair",
+    "A first, then maximum repair and iterative improvement",
+    "shortest first, then iterative improvement or repair",
+)
+
+_HEURISTICS = (
+    Entry("ratio-greedy", (), "the Lagrangian relaxation, rounded", f"{__name__}.relaxation:ratio_greedy"),
+    *(
+        Entry(f"CH{number}", (), summary, f"{__name__}.constructive:ch{number}")
+        for number, summary in enumerate(_CONSTRUCTIVE, start=1)
+    ),
+    Entry("MIN4", (), "the best of CH2, CH3, CH5 and CH7", f"{__name__}.constructive:best_of_four"),
+    Entry("genetic", ("ga",), "the paper's binary-coded GA with improvement", f"{__name__}.genetic:search"),
+    Entry("dp", ("dynamic-programme",), "the paper's DP; exact", f"{__name__}.dynamic_programme:solve"),
+    Entry(
+        "branch-and-bound", ("bb",), "the paper's tree search; exact", f"{__name__}.branch_and_bound:solve"
+    ),
+)
+
+_BOUNDS = (
+    BoundEntry("a-alone", (), "A's total without B's jobs", f"{__name__}.relaxation:a_alone"),
+    BoundEntry("lagrangian", (), "B's budget at its best price", f"{__name__}.relaxation:lagrangian"),
+)
 
 FAMILY = Family(
     instance_type=TwoAgent,
@@ -14,9 +58,9 @@ FAMILY = Family(
     retime=basics.retime,
     infeasibility=basics.infeasibility,
     measures=basics.measures,
-    formulations=(),
-    heuristics=(),
-    bounds=(),
+    formulations=_FORMULATIONS,
+    heuristics=_HEURISTICS,
+    bounds=_BOUNDS,
     default_warm_start="ratio-greedy",
     default_solve=f"{__name__}.default_solve:solve",
     generator=f"{__name__}.generator:generate",

@@ -1,13 +1,20 @@
 """What the user's own process needs besides the checker."""
 
+from contextlib import suppress
 from itertools import accumulate
 from typing import Any
 
+from milpshop.errors import InputError
 from milpshop.exact import show
 from milpshop.problems.two_agent.checker import total_b
 from milpshop.problems.two_agent.instance import TwoAgent
 from milpshop.problems.two_agent.merging import back_to_back
+from milpshop.problems.two_agent.trade_off import trade_off
 from milpshop.schedule import Schedule
+
+# Measures are made after the deadline, so the curve may take only some hundredths of a second.
+_MOST_JOBS_FOR_CURVE = 30
+_MOST_STATES_FOR_CURVE = 1_500_000
 
 
 def infeasibility(instance: TwoAgent) -> str | None:
@@ -32,4 +39,8 @@ def retime(instance: TwoAgent, schedule: Schedule) -> Schedule:
 
 
 def measures(instance: TwoAgent, schedule: Schedule) -> dict[str, Any]:
-    return {"total_completion_time_b": total_b(instance, schedule)}
+    figures = {"total_completion_time_b": total_b(instance, schedule)}
+    if instance.n_jobs <= _MOST_JOBS_FOR_CURVE:
+        with suppress(InputError):
+            figures["trade_off"] = [list(point) for point in trade_off(instance, _MOST_STATES_FOR_CURVE)]
+    return figures

@@ -64,3 +64,11 @@ class Queues:
 def back_to_back(durations: Sequence[int], order: Sequence[int]) -> Schedule:
     ends = accumulate(durations[job] for job in order)
     return Schedule(Task(job, 0, 0, end - durations[job], end) for job, end in zip(order, ends, strict=True))
+
+
+def shared_out(pairs: np.ndarray, sizes: np.ndarray, count_b: int) -> np.ndarray:
+    """The merge in which the k-th group of `sizes[k]` equal jobs of A makes `pairs[k]` passes, or,
+    where a longer job would pass more than a shorter, the better one in which they trade places."""
+    each, extra = (np.repeat(part, sizes) for part in np.divmod(pairs, sizes))
+    rank = np.arange(len(each)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    return np.sort(count_b - each - (rank < extra))
