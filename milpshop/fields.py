@@ -115,7 +115,8 @@ def matrix(value: Any, place: str) -> tuple[tuple[Number, ...], ...]:
         if str(column).strip().casefold() in _LABEL_COLUMNS:
             raise InputError(f"{place}: the column {column!r} is no machine; use set_index({column!r})")
     rows = _rows(value, place)
-    return each(rows, place, lambda row, at: each(row, at, time, length=len(rows[0])))
+    convert = time if place == "durations" else number  # Only times must become whole ticks.
+    return each(rows, place, lambda row, at: each(row, at, convert, length=len(rows[0])))
 
 
 def routes(value: Any, place: str) -> tuple[tuple[Step, ...], ...]:

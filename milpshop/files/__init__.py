@@ -1,32 +1,31 @@
-"""Read and write instances and results."""
+"""Read and write instances and results. `docs/files.md` describes the formats.
 
-import dataclasses
-import json
-from fractions import Fraction
-from pathlib import Path
-from typing import Any
+Text, CSV and sheets all become a `cells.Grid`. `published` and `job_tables` make a `drafts.Draft`
+of it, which is fitted to the fields of a problem's instance class.
+"""
 
-from milpshop.instance import Instance
-from milpshop.problems import family_named
-from milpshop.result import Result
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from milpshop.files.instance_json import instance_from_dict, instance_to_dict
+    from milpshop.files.outputs import write
+    from milpshop.files.reading import read
+    from milpshop.files.results import read_result
+
+__all__ = ["instance_from_dict", "instance_to_dict", "read", "read_result", "write"]
+
+# Imported on first use, so that `files.writing` and `files.options` cost no more than they hold.
+_MODULES = {
+    "instance_from_dict": "instance_json",
+    "instance_to_dict": "instance_json",
+    "read": "reading",
+    "read_result": "results",
+    "write": "outputs",
+}
 
 
-def read(path: Any, *, problem: Any = None, instance: Any = None, conflicts: Any = None) -> Instance:
-    return instance_from_dict(json.loads(Path(path).read_text()))
-
-
-def read_result(path: Any) -> Result:
-    return Result.from_dict(json.loads(Path(path).read_text()))
-
-
-def instance_from_dict(data: dict[str, Any]) -> Instance:
-    values = {key: value for key, value in data.items() if key not in ("format", "problem")}
-    return family_named(data["problem"]).instance_type(**values)
-
-
-def instance_to_dict(instance: Instance) -> dict[str, Any]:
-    values = {item.name: getattr(instance, item.name) for item in dataclasses.fields(instance)}
-    text = json.dumps(
-        values, default=lambda value: float(value) if isinstance(value, Fraction) else list(value)
-    )
-    return {"format": 1, "problem": instance.problem, **json.loads(text)}
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)

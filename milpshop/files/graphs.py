@@ -1,0 +1,80 @@
+"""Read a conflict graph for an instance's jobs, in whichever layout the file has."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from milpshop import limits
+from milpshop.errors import InputError
+from milpshop.files import json_text
+from milpshop.files.cells import Grid, Row, split_lines, split_rows
+from milpshop.files.graph_formats import dimacs_pairs, graphml_pairs, is_dimacs
+from milpshop.files.graph_tables import graph_delimiter, pairs_of_rows
+from milpshop.files.job_labels import JobLabels
+from milpshop.files.messages import listing, located, note
+from milpshop.files.options import Options
+from milpshop.files.sheets import sheet_kind
+from milpshop.files.sources import Source, open_source
+from milpshop.instance import Instance
+from milpshop.problems.common.conflicts import ConflictGraph, conflict_graph
+from milpshop.problems.common.job_pairs import check_count
+
+
+def read_graph(conflicts: Any, instance: Instance, options: Options) -> ConflictGraph:
+    """`conflicts` is a path, a sheet, or anything that an instance takes as its conflicts."""
+    labels = JobLabels(instance.n_jobs, instance.job_names, options.count_from)
+    if isinstance(conflicts, Grid):
+        pairs = pairs_of_rows(conflicts, labels, options.graph_layout, options.agreement)
+        graph = ConflictGraph(instance.n_jobs, pairs)
+    elif isinstance(conflicts, str | os.PathLike):
+        with located(os.fspath(conflicts)):
+            graph = ConflictGraph(instance.n_jobs, _pairs(open_source(conflicts, options), labels, options))
+        if not graph:
+            note(f"{conflicts}: the graph has no edges")
+    elif options.graph_layout is not None or options.count_from == 1:
+        raise InputError("graph_layout and count_from apply only to a graph in a file")
+    else:
+        graph = conflict_graph(conflicts, instance.n_jobs, instance.job_names)
+    return _complement(graph) if options.agreement else graph
+
+
+def _pairs(source: Source, labels: JobLabels, options: Options) -> np.ndarray:
+    if source.kind == "xml":
+        return graphml_pairs(source.text, labels)
+    if source.kind == "json":
+        grid = _json_rows(json_text.parse(source.text))
+    elif source.kind == "sheets":
+        grid = _graph_sheet(source.sheets)
+    else:
+        lines = split_lines(source.text, limits.MAX_GRAPH_LINES)
+        if is_dimacs(lines):
+            return dimacs_pairs(lines, labels)
+        delimiter = graph_delimiter(lines, labels)
+        grid = Grid(split_rows(lines, delimiter), delimiter, options.decimal)
+    return pairs_of_rows(grid, labels, options.graph_layout, options.agreement)
+
+
+def _json_rows(data: Any) -> Grid:
+    """A list of pairs or a matrix, alone or under the key "conflicts"."""
+    if isinstance(data, Mapping):
+        data = json_text.as_object(data, "", ["conflicts"]).get("conflicts")
+    if not isinstance(data, list) or not all(isinstance(row, list) and row for row in data):
+        raise InputError("expected a JSON list of job pairs, such as [[0, 1], [1, 2]]")
+    json_text.check_nesting(data, "conflicts")
+    with json_text.collector_paused():
+        return Grid([Row(number, list(map(str, row))) for number, row in enumerate(data, 1)], None, None)
+
+
+def _graph_sheet(sheets: list[Grid]) -> Grid:
+    fitting = sheets if len(sheets) == 1 else [sheet for sheet in sheets if sheet_kind(sheet) == "conflicts"]
+    if len(fitting) != 1:
+        titles = listing(sheet.title for sheet in sheets) or "none"
+        raise InputError(f"expected one sheet, or one named Conflicts; the sheets with content are {titles}")
+    return fitting[0]
+
+
+def _complement(graph: ConflictGraph) -> ConflictGraph:
+    check_count(graph.n_jobs * (graph.n_jobs - 1) // 2 - len(graph))
+    return ConflictGraph(graph.n_jobs, np.argwhere(np.triu(~graph.matrix, 1)))

@@ -1,0 +1,238 @@
+"""Find a table's header row, and what each of its columns means."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from milpshop.errors import InputError, unknown
+from milpshop.files.cells import Row, name_key
+from milpshop.files.messages import quoted
+from milpshop.files.numerals import is_numeral
+
+IGNORE = "ignore"
+
+# For each meaning, the headers that have it. Among a job's, the first listed wins.
+HEADERS = {
+    "job": ("job", "jobs", "job id", "job no", "job nr", "job number", "job name"),
+    "operation": (
+        "operation no",
+        "operation number",
+        "op no",
+        "step",
+        "step no",
+        "sequence",
+        "seq",
+        "position",
+    ),
+    "machine": (
+        *("machine", "machines", "machine name", "machine id", "machine no", "machine number"),
+        *("station", "workstation", "work centre", "work center", "workcenter"),
+    ),
+    "duration": (
+        *("duration", "durations", "processing time", "processing times", "process time", "proc time"),
+        *("time", "times", "run time", "runtime", "hours", "minutes", "days", "seconds", "p", "pj", "p j"),
+    ),
+    "release_date": (
+        "release date",
+        "release dates",
+        "release",
+        "release time",
+        "ready time",
+        "earliest start",
+    ),
+    "due_date": ("due date", "due dates", "due", "due time"),
+    "agent": ("agent",),
+    "conflicts": ("conflicts", "conflict", "conflicts with", "conflicting jobs", "incompatible with"),
+    "resources": ("resources", "resource", "exclusive resources", "tools", "tool", "needs"),
+    "speed": ("speed", "speeds"),
+    "start": ("start", "start time", "from", "down from", "downtime start"),
+    "end": ("end", "end time", "finish", "to", "until", "down to", "down until", "downtime end"),
+}
+# These name the job if no other column does. Otherwise the first few number its operations.
+_STEP_OR_JOB = ("order", "task", "operation", "op")
+_LABELS = (
+    *("order id", "order no", "order number", "work order", "task id", "task name", "name", "id"),
+    *("part", "product", "item", "batch", "lot", "no", "nr", "index", "#"),
+)
+_REMARKS = (
+    *("note", "notes", "comment", "comments", "remark", "remarks", "description", "customer", "status"),
+    *("priority", "weight", "quantity", "qty", "total", "totals", "sum", "total time", "deadline", "date"),
+)
+_KEYWORDS = {
+    "conflict": "conflicts",
+    "incompatib": "conflicts",
+    "release ": "release_date",
+    "due ": "due_date",
+}
+_UNITS = {
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), "hours"),
+    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), "minutes"),
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), "seconds"),
+    **dict.fromkeys(("d", "day", "days"), "days"),
+}
+_MEANINGS = {header: meaning for meaning, headers in HEADERS.items() for header in headers}
+_JOB_RANKS = (*HEADERS["job"], "order", *_LABELS[:7], "task", *_LABELS[7:], "operation", "op")
+_MOST_TITLE_ROWS = 50
+
+
+@dataclass(frozen=True)
+class Header:
+    """`index` is the header's place among the rows. `others` are the columns without a meaning."""
+
+    index: int
+    row: Row
+    columns: dict[str, int]
+    others: list[int]
+    remarks: list[int]
+
+    def heading(self, column: int) -> str:
+        return quoted(self.row.cell(column)) if self.row.cell(column) else str(column + 1)
+
+
+def folded(heading: str) -> str:
+    """A header without case, punctuation or unit: "Processing_Time (h)" is "processing time"."""
+    text = re.sub(r"[(\[].*", "", heading[:100]) or heading[:100]
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|I[Dd])", " ", name_key(text)).casefold())
+    if len(words) > 1 and words[-1] in _UNITS:
+        shorter = words[: -2 if words[-2] == "in" else -1]
+        if _MEANINGS.get(" ".join(shorter)) in ("duration", "release_date", "due_date", "start", "end"):
+            words = shorter
+    key = " ".join(words) or heading[:100]
+    return _UNSPACED.get(key, key)
+
+
+def unit(heading: str) -> str | None:
+    words = re.findall(r"[a-z]+", heading[:100].casefold())
+    return _UNITS.get(words[-1]) if words else None
+
+
+def names_jobs(heading: str) -> bool:
+    return folded(heading) in _JOB_RANKS
+
+
+def meaning_of(heading: str) -> str | None:
+    key = folded(heading)
+    by_keyword = (meaning for start, meaning in _KEYWORDS.items() if key.startswith(start))
+    return _MEANINGS.get(key) or next(by_keyword, None)
+
+
+def chosen_meanings(columns: Mapping[str, str] | None) -> dict[str, str]:
+    """The user's own, by the header as `own_key` gives it."""
+    chosen = {}
+    for heading, given in (columns or {}).items():
+        meaning = IGNORE if given == IGNORE else meaning_of(str(given)) or str(given)
+        if meaning not in (*HEADERS, IGNORE):
+            raise unknown("column meaning", given, (*HEADERS, IGNORE))
+        chosen[own_key(str(heading))] = meaning
+    return chosen
+
+
+def own_key(heading: str) -> str:
+    return name_key(heading).casefold()
+
+
+def score(row: Row, chosen: Mapping[str, str]) -> int:
+    """How many cells of a row are headers that we know."""
+    cells = [cell for cell in row.cells[:200] if cell and not is_numeral(cell)]
+    return sum(bool(own_key(cell) in chosen or meaning_of(cell) or names_jobs(cell)) for cell in cells)
+
+
+def header_index(rows: list[Row], chosen: Mapping[str, str]) -> int | None:
+    """The row with the most known headers, else the one above the first row with a number."""
+    best, best_rank = None, (0, 0)
+    for index, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+        filled = [cell for cell in row.cells[:200] if cell]
+        rank = (score(row, chosen), len(row.cells))
+        # A title such as "Jobs" is narrower than the rows below it; so is a line such as "Machines, 3".
+        below = rows[index + 1 : index + 3]
+        if rank > best_rank and rank[0] and not _is_title(row, below):
+            best, best_rank = index, rank
+        if len(filled) > 1 and all(map(is_numeral, filled)):
+            break
+    return best if best is not None else _unknown_header(rows)
+
+
+def _is_title(row: Row, below: list[Row]) -> bool:
+    if not below:
+        return False
+    filled = [cell for cell in row.cells if cell]
+    if len(filled) == 1:
+        return meaning_of(filled[0]) != "duration" or not is_numeral(below[0].cells[-1])
+    return len(filled) == 2 and is_numeral(filled[1])
+
+
+def _unknown_header(rows: list[Row]) -> int | None:
+    for index, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+        below = rows[index + 1].cells if index + 1 < len(rows) else []
+        has_numbers = any(map(is_numeral, row.cells[1:]))
+        fits = 2 <= len(below) <= len(row.cells) and all(row.cells[1:]) and not row.cells[0].startswith("#")
+        if fits and any(map(is_numeral, below[1:])) and (not has_numbers or not row.cells[0]):
+            return index
+        if has_numbers and len(row.cells) > 1 and is_numeral(row.cells[0]):
+            break
+    return None
+
+
+def read_header(rows: list[Row], index: int, chosen: Mapping[str, str]) -> Header:
+    row = rows[index]
+    found: dict[str, list[int]] = {}
+    labels, others, remarks = [], [], []
+    for column, heading in enumerate(row.cells):
+        own = chosen.get(own_key(heading))
+        meaning = own or meaning_of(heading)
+        if own == IGNORE:
+            continue
+        if own is None and (meaning in chosen.values() or folded(heading) in _REMARKS):
+            if not names_jobs(heading) or meaning == "job":
+                remarks.append(column)
+                continue
+        if own is None and names_jobs(heading):
+            labels.append(column)
+        elif meaning:
+            found.setdefault(meaning, []).append(column)
+        elif heading:
+            others.append(column)
+    for meaning, places in found.items():
+        if len(places) > 1:
+            raise _doubled(row, places, meaning)
+    columns = {meaning: places[0] for meaning, places in found.items()}
+    remarks += _assign_labels(row, labels, columns)
+    return Header(index, row, columns, others, remarks)
+
+
+def _assign_labels(row: Row, labels: list[int], columns: dict[str, int]) -> list[int]:
+    """Pick the job's column, and perhaps the operation's. Returns the rest."""
+    keys = {column: folded(row.cells[column]) for column in labels}
+    labels = sorted(labels, key=lambda column: _JOB_RANKS.index(keys[column]))
+    if len(labels) > 1 and keys[labels[0]] == keys[labels[1]]:
+        raise _doubled(row, labels, "job")
+    if labels and "job" not in columns:
+        columns["job"] = labels.pop(0)
+    steps = [column for column in labels if keys[column] in _STEP_OR_JOB]
+    if steps and "machine" in columns and "operation" not in columns:
+        columns["operation"] = steps[-1]
+        labels.remove(steps[-1])
+    return labels
+
+
+def _doubled(row: Row, places: list[int], meaning: str) -> InputError:
+    first, second = (quoted(row.cells[column]) for column in places[:2])
+    return InputError(
+        f"both {first} and {second} give the {meaning}; rename one, or add --column HEADER=ignore"
+    )
+
+
+def misspelling(heading: str, header: Header) -> str | None:
+    """The known header that this one nearly is, among those that the table lacks."""
+    key = folded(heading)
+    wanted = [
+        known for known, meaning in _MEANINGS.items() if meaning not in header.columns and len(known) > 3
+    ]
+    nearest = get_close_matches(key, wanted, n=1, cutoff=0.8)
+    # "Machine 2" and "Station B" are names of machines.
+    is_name = nearest and (re.search(r"[0-9]", key) or key.startswith(f"{nearest[0].rstrip('s')} "))
+    return nearest[0] if nearest and not is_name else None
+
+
+_UNSPACED = {header.replace(" ", ""): header for header in (*_MEANINGS, *_LABELS)}

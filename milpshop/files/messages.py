@@ -1,0 +1,44 @@
+"""How readers say where a fault is, and what they assumed."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+
+from milpshop.errors import InputError
+
+# The command line prints these notes. The library stays silent unless logging is configured.
+NOTES = logging.getLogger("milpshop.files")
+NOTES.addHandler(logging.NullHandler())
+
+_LONGEST_QUOTE = 60
+
+
+def note(message: str) -> None:
+    NOTES.warning("%s", message)
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` in front of any input error raised inside. An empty place adds nothing."""
+    try:
+        yield
+    except InputError as error:
+        if not place:
+            raise
+        raise InputError(f"{place}: {error}") from None
+
+
+def quoted(text: str) -> str:
+    """A user's text, short and without control characters."""
+    return repr(str(text) if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "...")
+
+
+def listing(texts: Iterable[str], most: int = 12) -> str:
+    shown = [quoted(text) for text in islice(texts, most + 1)]
+    return ", ".join(shown if len(shown) <= most else [*shown[:most], "..."])
+
+
+def check_limit(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"more than the limit of {limit:,} {what}")

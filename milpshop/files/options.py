@@ -1,0 +1,42 @@
+"""The user's answers to the questions that a file leaves open."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from milpshop.errors import InputError, unknown
+
+GRAPH_LAYOUTS = ("edges", "counted-edges", "matrix", "resources")
+ROWS = ("jobs", "machines")
+DECIMALS = ("point", "comma")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """`milpshop.read` describes each."""
+
+    instance: str | int | None = None
+    sheet: str | int | None = None
+    columns: Mapping[str, str] | None = None
+    rows: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    graph_layout: str | None = None
+    agreement: bool = False
+    count_from: int | None = None
+
+    def __post_init__(self) -> None:
+        _check_choice("graph_layout", self.graph_layout, GRAPH_LAYOUTS)
+        _check_choice("rows", self.rows, ROWS)
+        _check_choice("decimal", self.decimal, DECIMALS)
+        if self.count_from not in (None, 0, 1):
+            raise InputError(f"count_from: expected 0 or 1, found {self.count_from!r}")
+        if not isinstance(self.columns, Mapping | None):
+            raise InputError(
+                "columns: expected a dict from a header to its meaning, as {'Dauer': 'duration'}"
+            )
+
+
+def _check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
+    if value is not None and value not in choices:
+        raise unknown(name, value, choices)

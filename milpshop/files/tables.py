@@ -1,0 +1,132 @@
+"""Recognise a table with a header, and reach its cells by their meaning."""
+
+from collections.abc import Iterable
+
+from milpshop import limits
+from milpshop.errors import InputError
+from milpshop.exact import Number
+from milpshop.files import headers
+from milpshop.files.cells import BLANKS, DELIMITERS, Grid, Row, name_key, sample_rows
+from milpshop.files.headers import Header
+from milpshop.files.messages import check_limit, listing, located, note, quoted
+from milpshop.files.numerals import is_numeral
+from milpshop.files.options import Options
+
+
+def table_delimiter(lines: list[str], options: Options) -> str | None:
+    """The delimiter under which the text has the most convincing header; None if it is no table."""
+    chosen = headers.chosen_meanings(options.columns)
+    best, best_rank = None, (-1, False)
+    for delimiter in (*DELIMITERS, BLANKS):
+        rows = sample_rows(lines, delimiter)
+        if (index := table_header(rows, options)) is None:
+            continue
+        rank = headers.score(rows[index], chosen), len(rows[index].cells) > 1
+        even = len({len(row.cells) for row in rows[index:]}) == 1
+        if rank > best_rank and (delimiter != BLANKS or (rank[0] and even and best is None)):
+            best, best_rank = delimiter, rank
+    return best
+
+
+def table_header(rows: list[Row], options: Options) -> int | None:
+    index = headers.header_index(rows, headers.chosen_meanings(options.columns))
+    if index is None:
+        return None
+    header, below = rows[index].cells, rows[index + 1 : index + 3]
+    # Above a benchmark's size line stand words such as "jobs machines", or a title with commas.
+    announces_size = [headers.meaning_of(cell) for cell in header] == ["job", "machine"]
+    size_follows = len(below) == 2 and len(below[0].cells) == 2 < len(below[1].cells) != len(header)
+    if below and all(map(is_numeral, below[0].cells)) and (announces_size or size_follows):
+        return None
+    return index
+
+
+class Table:
+    """The rows below a header, with their cells by meaning."""
+
+    def __init__(self, grid: Grid, index: int, options: Options, origin: str) -> None:
+        self.grid, self.origin = grid, origin
+        with located(grid.place(grid.rows[index])):
+            self.header: Header = headers.read_header(
+                grid.rows, index, headers.chosen_meanings(options.columns)
+            )
+        self.columns = self.header.columns
+        self.rows = [row for row in grid.rows[index + 1 :] if not _is_comment(row)]
+        check_limit(len(self.rows), limits.MAX_OPERATIONS, "operations")
+        headed = self.header.row.cells
+        for row in (
+            self.rows if not all(headed[1:]) or max(map(_width, self.rows), default=0) > len(headed) else ()
+        ):
+            for column, cell in enumerate(row.cells):
+                if cell and column and not self.header.row.cell(column):
+                    hint = "; put cells that hold commas in quotation marks" if grid.delimiter == "," else ""
+                    raise InputError(
+                        f"{grid.place(row)}: {quoted(cell)} is in a column without a header{hint}"
+                    )
+
+    def place(self, row: Row, column: int) -> str:
+        return self.grid.place(row, self.header.heading(column))
+
+    def time(self, row: Row, column: int) -> Number:
+        return self.grid.time(row, column, self.header.heading(column))
+
+    def names(self, column: int) -> list[str]:
+        for row in self.rows:
+            if not row.cell(column):
+                raise InputError(f"{self.place(row, column)}: the name is missing; repeat it in every row")
+        return [cell_name(row.cell(column)) for row in self.rows]
+
+    def distinct(self, column: int) -> list[str]:
+        """The names in a column, by first appearance. Two spellings of one name are refused."""
+        by_key: dict[str, str] = {}
+        for name in dict.fromkeys(self.names(column)):
+            if (other := by_key.setdefault(name_key(name).casefold(), name)) != name:
+                row = next(row for row in self.rows if cell_name(row.cell(column)) == name)
+                raise InputError(
+                    f"{self.place(row, column)}: {quoted(name)} differs from {quoted(other)} only in case or "
+                    "spacing; spell them alike, or tell them further apart"
+                )
+        return list(by_key.values())
+
+    def leave_out(self, unused: Iterable[int]) -> None:
+        """Say which columns are not read, unless one looks like a slip of the pen."""
+        unused = sorted(unused)
+        for column in set(unused) & set(self.header.others):
+            self.refuse_misspelling(column)
+        if unused:
+            note(f"{self.origin}: columns not read: {listing(self.header.row.cells[at] for at in unused)}")
+
+    def refuse_misspelling(self, column: int) -> None:
+        heading = self.header.row.cells[column]
+        if nearest := headers.misspelling(heading, self.header):
+            raise InputError(
+                f"{self.grid.place(self.header.row)}: unknown column {quoted(heading)} (did you mean "
+                f"{nearest!r}?); rename it, or give --column HEADER=MEANING or --column HEADER=ignore"
+            )
+
+
+def own_names(names: list[str] | None) -> list[str] | None:
+    """None where the names only count from 0."""
+    return None if names is None or names == [str(number) for number in range(len(names))] else names
+
+
+def missing_column(table: Table, meaning: str) -> InputError:
+    for column in table.header.others:
+        table.refuse_misspelling(column)
+    return InputError(
+        f"{table.grid.place(table.header.row)}: no column gives the {meaning} among "
+        f"{listing(filter(None, table.header.row.cells))}; rename one, or give --column HEADER={meaning}"
+    )
+
+
+def cell_name(cell: str) -> str:
+    """3.0 is 3, also as a name."""
+    return cell[:-2] if cell.endswith(".0") and cell[:-2].isdigit() else str(cell)
+
+
+def _is_comment(row: Row) -> bool:
+    return len(row.cells) == 1 and row.cells[0].startswith("# ")
+
+
+def _width(row: Row) -> int:
+    return len(row.cells)
