@@ -4,28 +4,32 @@ A command's module has a docstring for its help, `add_arguments(parser)` and `ru
 It imports the rest of milpshop inside `run`, so that `--help` stays quick.
 """
 
-import argparse
+import io
+import logging
 import os
 import pkgutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 
 from milpshop import __version__
 from milpshop.cli import commands
-from milpshop.errors import InputError, MilpshopError
+from milpshop.cli.parser import Parser
+from milpshop.cli.status import BAD_INPUT, FAILED, INTERRUPTED
+from milpshop.cli.terminal import tell
+from milpshop.errors import InputError, MilpshopError, unknown
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+__all__ = ["BAD_INPUT", "FAILED", "INTERRUPTED", "main"]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name must not crash an ASCII terminal.
     try:
-        status = arguments.run(arguments)
-        sys.stdout.flush()
-        return int(status)
+        return _run(list(sys.argv[1:] if argv is None else argv))
     except MilpshopError as error:
-        print(f"milpshop: error: {error}", file=sys.stderr)
+        tell(error, "error")
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     except KeyboardInterrupt:
         return INTERRUPTED
@@ -34,18 +38,52 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
     except (OSError, MemoryError) as error:
-        print(f"milpshop: error: {error or 'out of memory'}", file=sys.stderr)
+        tell(str(error) or "out of memory", "error")
         return FAILED
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="milpshop", description="Exact models for machine scheduling.")
+def _run(words: list[str]) -> int:
+    names = [found.name for found in pkgutil.iter_modules(commands.__path__)]
+    if not words:
+        _parser(names).print_help(sys.stderr)
+        return BAD_INPUT
+    if not words[0].startswith("-") and words[0] not in names:
+        raise unknown("command", words[0], names)
+    arguments = _parser(words[:1] if words[0] in names else names).parse_args(words)
+    with _notes_shown():
+        status = arguments.run(arguments)
+    sys.stdout.flush()
+    return int(status)
+
+
+def _parser(names: list[str]) -> Parser:
+    parser = Parser(
+        prog="milpshop",
+        description="Exact models for machine scheduling.",
+        epilog="`milpshop COMMAND --help` describes a command.",
+    )
     parser.add_argument("--version", action="version", version=f"milpshop {__version__}")
     subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
-    for found in pkgutil.iter_modules(commands.__path__):
-        module = import_module(f"{commands.__name__}.{found.name}")
+    for name in names:
+        module = import_module(f"{commands.__name__}.{name}")
         summary = (module.__doc__ or "").strip()
-        command = subparsers.add_parser(found.name, help=summary.partition("\n")[0], description=summary)
+        command = subparsers.add_parser(name, help=summary.partition("\n")[0], description=summary)
         module.add_arguments(command)
         command.set_defaults(run=module.run)
     return parser
+
+
+class _NotePrinter(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage(), "note")
+
+
+@contextmanager
+def _notes_shown() -> Iterator[None]:
+    """What the readers assumed or left out goes to standard error."""
+    logger, printer = logging.getLogger("milpshop.files"), _NotePrinter()
+    logger.addHandler(printer)
+    try:
+        yield
+    finally:
+        logger.removeHandler(printer)

@@ -3,6 +3,7 @@
 from milpshop.errors import InputError
 from milpshop.files import json_text
 from milpshop.files.instance_json import instance_to_dict
+from milpshop.files.messages import note
 from milpshop.files.results import write_schedule_csv, write_schedule_workbook
 from milpshop.files.writing import PathLike, as_path, ensure_writable, write_text
 from milpshop.instance import Instance
@@ -24,6 +25,8 @@ def write(content: Instance | Result, path: PathLike) -> None:
     writer = _TABLE_WRITERS.get(as_path(path).suffix.casefold())
     if writer is not None and isinstance(content, Result):
         writer(content, path)
+        if content.schedule and content.schedule.details:
+            note(f"{path}: holds only the times; JSON also holds the {', '.join(content.schedule.details)}")
     else:
         write_text(path, to_json(content))
 

@@ -1,29 +1,188 @@
-"""Solve an instance, and print a checked schedule with its proven bound."""
+"""Solve an instance, and print a checked schedule with its proven bound.
+
+With no --formulation, milpshop uses everything that it has. With one, the bound is the solver's on
+that model alone. Ctrl-C prints the best so far.
+"""
 
 import argparse
-import json
+import os
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from milpshop.cli.reading import add_reading_options, read_instance
+from milpshop.cli.status import FAILED, INTERRUPTED
+from milpshop.cli.terminal import ProgressLine, print_json, tell
+from milpshop.cli.values import assignment, literal, refuse_overwriting
+from milpshop.errors import InputError
+
+if TYPE_CHECKING:
+    from milpshop.instance import Instance
+    from milpshop.result import Result
+
+_AS_GIVEN = (
+    "solver",
+    "config",
+    "threads",
+    "seed",
+    "heuristic",
+    "iterations",
+    "lp_bound",
+    "memory_limit",
+    "log",
+)
+# When reading has used up the limit, this still gives a first schedule.
+_LEAST_SECONDS = 0.001
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file")
+    parser.add_argument("file", metavar="FILE", help="the instance: JSON, a benchmark file, CSV or xlsx")
+    pairs: dict[str, Any] = {"type": assignment, "action": "append", "default": [], "metavar": "NAME=VALUE"}
+
+    add = parser.add_argument_group("the method").add_argument
+    add(
+        "--formulation",
+        metavar="NAME",
+        help="solve this model: a name from `milpshop list`, or FILE.py:CLASS",
+    )
+    add("--heuristic", metavar="NAME", help="run this heuristic alone, with no solver")
+    add("--warm-start", default="default", metavar="HEURISTIC|RESULT_FILE|none", help="the first schedule")
+    add("--iterations", type=int, metavar="N", help="the named heuristic's iteration limit")
+    add("--parameter", **pairs, help="a parameter of the named heuristic (repeatable)")
+    add("--lp-bound", action="store_true", help="also solve the formulation's LP relaxation")
+
+    add = parser.add_argument_group("the solver and its limits").add_argument
+    add("--solver", metavar="highs|gurobi", help="default: highs")
+    add("--config", metavar="PRESET|FILE", help="a preset from `milpshop list`, or a TOML file")
+    add("--option", **pairs, help="one of the solver's own options (repeatable)")
+    add(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="for reading and solving (default: the preset's, or 60)",
+    )
+    add("--threads", type=int, metavar="N", help="default: the preset's, or the cores up to 4")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add("--memory-limit", type=float, metavar="GB", help="refuse a larger model (default: the free memory)")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print the result as one JSON object")
+    add(
+        "--output",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="write the result as .json, or its schedule as .csv or .xlsx (repeatable)",
+    )
+    add("--gantt", metavar="FILE", help="draw the schedule as .png, .svg or .pdf")
+    add("--log", action="store_true", help="send the solver's log to standard error")
     add_reading_options(parser)
-    for flag in ("--formulation", "--solver", "--config", "--heuristic"):
-        parser.add_argument(flag)
-    parser.add_argument("--warm-start", default="default")
-    parser.add_argument("--time-limit", type=float)
-    parser.add_argument("--threads", type=int)
-    parser.add_argument("--iterations", type=int)
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--json", action="store_true")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    started = time.monotonic()
+    _check_outputs(arguments)
+    instance = read_instance(arguments.file, arguments)
+    result = _solve(instance, arguments, started)
+    for warning in result.warnings:
+        tell(warning, "warning")
+    delivered = _deliver(instance, result, arguments)
+    return INTERRUPTED if result.stopped_by == "interrupt" else 0 if delivered else FAILED
+
+
+def _check_outputs(arguments: argparse.Namespace) -> None:
+    from milpshop.files.outputs import check_output
+
+    for path in arguments.output:
+        check_output(path, of_result=True)
+        refuse_overwriting(path, arguments.file, arguments.conflicts, arguments.machines)
+    if arguments.gantt is not None:
+        from milpshop.plots import check_path
+
+        check_path(arguments.gantt)
+
+
+def _solve(instance: "Instance", arguments: argparse.Namespace, started: float) -> "Result":
+    from dataclasses import replace
+
+    from milpshop.exact import plain
+    from milpshop.solvers.presets import load_preset
+    from milpshop.solving.call import DEFAULT_TIME_LIMIT
     from milpshop.solving.solve import solve
 
-    names = ("solver", "config", "heuristic", "warm_start", "time_limit", "threads", "iterations", "seed")
-    options = {name: getattr(arguments, name) for name in names}
-    result = solve(read_instance(arguments.file, arguments), arguments.formulation, **options)
-    print(json.dumps(result.to_dict()) if arguments.json else result)
-    return 130 if result.stopped_by == "interrupt" else 0
+    limit = arguments.time_limit
+    if limit is None:
+        limit = load_preset(arguments.config).time_limit or DEFAULT_TIME_LIMIT
+    if not limit > 0:
+        raise InputError(f"--time-limit: expected a number of seconds above 0, found {limit:g}")
+    warm_start = _warm_start(instance, arguments)
+    spent = time.monotonic() - started
+    with ProgressLine(live=not arguments.log) as progress:
+        result = solve(
+            instance,
+            arguments.formulation,
+            time_limit=max(limit - spent, _LEAST_SECONDS),
+            warm_start=warm_start,
+            options={name: literal(value) for name, value in arguments.option},
+            parameters={name.replace("-", "_"): literal(value) for name, value in arguments.parameter},
+            progress=progress,
+            **{name: getattr(arguments, name) for name in _AS_GIVEN},
+        )
+    return replace(
+        result,
+        time_limit=result.time_limit and plain(limit),
+        seconds=round(result.seconds + spent, 4),
+        phases={"read": round(spent, 4), **result.phases},
+        trace=tuple(point._replace(seconds=round(point.seconds + spent, 4)) for point in result.trace),
+    )
+
+
+def _warm_start(instance: "Instance", arguments: argparse.Namespace) -> Any:
+    """`solve` reads results itself. A schedule table needs the instance's names."""
+    if os.path.splitext(arguments.warm_start)[1].casefold() not in (".csv", ".xlsx"):
+        return arguments.warm_start
+    from milpshop.files.options import Options
+    from milpshop.files.results import read_schedule
+
+    return read_schedule(arguments.warm_start, instance, Options(encoding=arguments.encoding))
+
+
+def _deliver(instance: "Instance", result: "Result", arguments: argparse.Namespace) -> bool:
+    """Try every output, so that one that fails loses none of the others. True if all succeed."""
+    from milpshop.files import write
+
+    outputs: list[tuple[str, Callable[[], None]]] = [
+        (path, partial(write, result, path)) for path in arguments.output
+    ]
+    outputs.append(("standard output", partial(_print, instance, result, arguments.json)))
+    if arguments.gantt is not None:
+        outputs.append((arguments.gantt, partial(_draw, instance, result, arguments.gantt)))
+    failures = []
+    for name, deliver in outputs:
+        try:
+            deliver()
+        except Exception as error:
+            failures.append(error)
+            if not isinstance(error, BrokenPipeError):
+                tell(error if str(error).startswith(name) else f"{name}: not written: {error}", "error")
+    return not failures
+
+
+def _print(instance: "Instance", result: "Result", as_json: bool) -> None:
+    from milpshop.cli.summary import summary
+    from milpshop.files.outputs import to_json
+
+    if as_json:
+        print_json(to_json(result))
+    else:
+        print(summary(instance, result), flush=True)
+
+
+def _draw(instance: "Instance", result: "Result", path: str) -> None:
+    from milpshop.plots import plot
+
+    if result.schedule is None:
+        tell(f"{path}: not written, since there is no schedule", "warning")
+    else:
+        plot(instance, result, path)

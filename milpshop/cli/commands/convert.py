@@ -1,0 +1,25 @@
+"""Write any instance that milpshop reads as its JSON, conflicts included."""
+
+import argparse
+
+from milpshop.cli.reading import add_reading_options, read_instance
+from milpshop.cli.terminal import print_json
+from milpshop.cli.values import refuse_overwriting
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the instance: JSON, a benchmark file, CSV or xlsx")
+    parser.add_argument("--output", metavar="FILE", help="default: standard output")
+    add_reading_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from milpshop.files.outputs import check_output, to_json, write
+
+    if arguments.output is None:
+        print_json(to_json(read_instance(arguments.file, arguments)))
+        return 0
+    check_output(arguments.output, of_result=False)
+    refuse_overwriting(arguments.output, arguments.file, arguments.conflicts, arguments.machines)
+    write(read_instance(arguments.file, arguments), arguments.output)
+    return 0

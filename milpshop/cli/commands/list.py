@@ -1,0 +1,77 @@
+"""List the problems with their formulations, heuristics and bounds, and the solver presets."""
+
+import argparse
+import json
+from typing import TYPE_CHECKING, Any
+
+from milpshop.cli.terminal import columns
+from milpshop.errors import unknown
+from milpshop.problems import PROBLEMS, families, family_named
+
+if TYPE_CHECKING:
+    from milpshop.family import Family
+
+_METHODS = ("formulations", "heuristics", "bounds")
+_TOPICS = ("problems", *_METHODS, "presets")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    topics = ", ".join(_TOPICS)
+    parser.add_argument(
+        "only", nargs="*", metavar="TOPIC|PROBLEM", help=f"only these: {topics}, or a problem"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    words = [word.casefold().replace("-", "_") for word in arguments.only]
+    for word in words:
+        if word not in (*_TOPICS, *PROBLEMS):
+            raise unknown("topic or problem", word, (*_TOPICS, *PROBLEMS))
+    named = [family_named(word) for word in words if word in PROBLEMS]
+    topics = [word for word in words if word in _TOPICS] or (_METHODS if named else _TOPICS)
+    catalogue: dict[str, Any] = {"format": 1}
+    if set(topics) - {"presets"}:
+        catalogue["problems"] = [_problem(family, topics) for family in named or families()]
+    if "presets" in topics:
+        catalogue["presets"] = _presets()
+    print(json.dumps(catalogue, indent=2) if arguments.json else _text(catalogue))
+    return 0
+
+
+def _problem(family: "Family", topics: Any) -> dict[str, Any]:
+    described: dict[str, Any] = {"name": family.name, "title": family.title, "minimises": family.minimises}
+    for kind in _METHODS:
+        if kind in topics:
+            described[kind] = [
+                {"name": entry.name, "aliases": [*entry.aliases], "summary": entry.summary}
+                for entry in getattr(family, kind)
+            ]
+    if "heuristics" in topics:
+        described["default_warm_start"] = family.default_warm_start
+    return described
+
+
+def _presets() -> Any:
+    from milpshop.solvers.presets import load_preset, shipped_presets
+
+    return [{"name": name, "summary": load_preset(name).summary} for name in shipped_presets()]
+
+
+def _text(catalogue: dict[str, Any]) -> str:
+    lines = []
+    for problem in catalogue.get("problems", ()):
+        lines.append(f"{problem['name']}: {problem['title']}; minimises {problem['minimises']}")
+        kinds = [kind for kind in _METHODS if problem.get(kind)]
+        for kind in kinds:
+            rows = [
+                (", ".join([entry["name"], *entry["aliases"]]), entry["summary"]) for entry in problem[kind]
+            ]
+            lines += [f"  {kind}", *columns(rows, indent="    ")]
+        lines += [""] if kinds else []
+    if "presets" in catalogue:
+        lines += [
+            "presets",
+            *columns(((it["name"], it["summary"]) for it in catalogue["presets"]), indent="    "),
+        ]
+    return "\n".join(lines).rstrip()

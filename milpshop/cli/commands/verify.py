@@ -1,0 +1,49 @@
+"""Check a schedule against an instance, and name each rule that it breaks.
+
+Exits with 0 if the schedule is feasible, and with 1 if it is not.
+"""
+
+import argparse
+import json
+
+from milpshop.cli.reading import add_reading_options, read_instance
+from milpshop.cli.status import FAILED
+from milpshop.cli.terminal import printable
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the instance")
+    parser.add_argument("schedule", metavar="SCHEDULE", help="a result in JSON, or a schedule in CSV or xlsx")
+    parser.add_argument("--json", action="store_true", help="print the findings as one JSON object")
+    add_reading_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from milpshop.cli.summary import objective_name
+    from milpshop.exact import plain, show
+    from milpshop.files.options import Options
+    from milpshop.files.results import read_schedule
+    from milpshop.problems import family_of
+    from milpshop.result import Result
+    from milpshop.verification import verify
+
+    instance = read_instance(arguments.file, arguments)
+    found = read_schedule(
+        arguments.schedule, instance, Options(encoding=arguments.encoding, decimal=arguments.decimal)
+    )
+    violations = verify(instance, found)
+    schedule = found.schedule if isinstance(found, Result) else found
+    objective = (
+        None if violations or not schedule else plain(family_of(instance).objective(instance, schedule))
+    )
+    if arguments.json:
+        listed = [violation._asdict() for violation in violations]
+        print(
+            json.dumps({"format": 1, "valid": not violations, "objective": objective, "violations": listed})
+        )
+    elif violations:
+        print(*map(printable, violations), sep="\n")
+        print(f"Not valid: {len(violations)} violation{'' if len(violations) == 1 else 's'}.")
+    else:
+        print(f"Valid: the schedule is feasible, and its {objective_name(instance)} is {show(objective)}.")
+    return FAILED if violations else 0
