@@ -4,7 +4,6 @@ A solve repairs a model's times before anyone sees them. Here the model answers 
 for the times exactly as it has them.
 """
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -43,32 +42,29 @@ class Examination:
             self.best = self._stand_in_schedule(stand_in)
         self.optimum = None if self.best is None else self.family.objective(instance, self.best)
 
-    def faults(self, reference: FormulationRef) -> Iterator[Fault]:
-        """Lazily, so that shrinking pays only for the test that it is after."""
+    def first_fault(self, reference: FormulationRef, *, warm_start: bool) -> Fault | None:
         try:
-            yield from self._wrong_answer(reference, None)
-            if self.best is None:
-                return
+            fault = self._wrong_answer(reference, None)
+            if fault or self.best is None:
+                return fault
             # A model may take its horizon from an incumbent, which need not leave room for an optimum.
-            if (first := self.family.first_schedule(self.instance)) is not None:
-                yield from self._wrong_answer(reference, first)
-            yield from self._rejection(reference)
+            fault = self._wrong_answer(reference, self.family.first_schedule(self.instance))
+            return fault or (self._rejection(reference) if warm_start else None)
         except ModelTooLargeError as error:
             raise UndecidedError(str(error)) from None
         except InputError as error:
-            yield self._fault("error", str(error))
+            return self._fault("error", str(error))
 
-    def _wrong_answer(self, reference: FormulationRef, incumbent: Schedule | None) -> Iterator[Fault]:
+    def _wrong_answer(self, reference: FormulationRef, incumbent: Schedule | None) -> Fault | None:
         bridge = self._bridge(reference, incumbent)
         if (fingerprint := bridge.matrix.fingerprint()) == self._judged:
-            return
+            return None
         self._judged = fingerprint
         note = "" if incumbent is None else ", when it is built with a heuristic's schedule as incumbent"
         # Presolve has been seen to lose feasible points, so a fault must show without it too.
-        if self._judged_fault(bridge, note, presolve=True) and (
-            fault := self._judged_fault(bridge, note, False)
-        ):
-            yield fault
+        return self._judged_fault(bridge, note, presolve=True) and self._judged_fault(
+            bridge, note, presolve=False
+        )
 
     def _judged_fault(self, bridge: Bridge, note: str, presolve: bool) -> Fault | None:
         outcome = self._solved(bridge.matrix, presolve)
@@ -90,6 +86,9 @@ class Examination:
         if violations:
             return self._fault("admits_infeasible", f"{violations[0]}; {figures}{note}", value, schedule)
         actual = self.family.objective(self.instance, schedule)
+        if _above(actual, value) and self.best is not None and _above(self.optimum, value):
+            message = f"{figures}; the schedule that its solution stands for has {show(actual)}{note}"
+            return self._fault("admits_infeasible", message, value, schedule)
         if _above(actual, value):
             message = f"it values at {show(value)} a schedule whose objective is {show(actual)}{note}"
             return self._fault("wrong_objective", message, value, schedule)
@@ -98,21 +97,20 @@ class Examination:
             return self._fault("error", message, value, schedule)
         return None
 
-    def _rejection(self, reference: FormulationRef) -> Iterator[Fault]:
+    def _rejection(self, reference: FormulationRef) -> Fault | None:
         best = self.family.retime(self.instance, self.best) if self.family.retime else self.best
         bridge = self._bridge(reference, best)
         if (point := bridge.point_of(best)) is None:
-            return
-        matrix, complete = bridge.matrix, completed_start(self.context, bridge.matrix, point)
-        if complete is None and self.context.out_of_time():
-            raise UndecidedError("out of time")
-        if complete is None:
-            yield self._fault("rejects_warm_start", _broken(bridge, point), None, best)
-        elif _above(value := snapped(matrix.objective_at(complete)), self.optimum) or _above(
-            self.optimum, value
-        ):
+            return None
+        if (complete := completed_start(self.context, bridge.matrix, point)) is None:
+            if self.context.remaining() < 1:
+                raise UndecidedError("out of time")
+            return self._fault("rejects_warm_start", _broken(bridge, point), None, best)
+        value = snapped(bridge.matrix.objective_at(complete))
+        if _above(value, self.optimum) or _above(self.optimum, value):
             message = f"assign gives the objective {show(value)} to a schedule of {show(self.optimum)}"
-            yield self._fault("rejects_warm_start", message, None, best)
+            return self._fault("rejects_warm_start", message, None, best)
+        return None
 
     def _stand_in_schedule(self, name: str) -> Schedule | None:
         bridge = self._bridge(FormulationRef(name), None)

@@ -20,6 +20,7 @@ _HEADLINES: dict[Kind, str] = {
     "error": "fails",
 }
 KINDS = tuple(_HEADLINES)
+WRONG_ANSWERS = ("cuts_off_optimum", "admits_infeasible", "wrong_objective")
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ class Audit:
         """The fault on the smallest instance; a wrong answer comes before a warm start or an error."""
         from milpshop.auditing.shrinking import size_of
 
-        wrong_answers = [fault for fault in self.faults if fault.kind in KINDS[:3]]
+        wrong_answers = [fault for fault in self.faults if fault.kind in WRONG_ANSWERS]
         return min(wrong_answers or self.faults, key=lambda fault: size_of(fault.instance), default=None)
 
     def to_dict(self) -> dict[str, Any]:

@@ -5,7 +5,7 @@ which the instance's own validation turns away.
 """
 
 from collections.abc import Callable, Iterator
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import Any
 
 from milpshop.errors import InputError
@@ -13,12 +13,16 @@ from milpshop.files import instance_from_dict, instance_to_dict
 from milpshop.instance import Instance
 
 _NOT_DATA = ("format", "problem", "name", "job_names", "machine_names")
+_MOST_NUMBERS_FOR_PAIRS = 10
 
 
 def size_of(instance: Instance) -> tuple[float, ...]:
-    """Fewer jobs, then fewer machines, then fewer numbers, then smaller ones."""
+    """Fewer jobs, then fewer machines, then fewer numbers, then smaller ones.
+
+    A 0 counts as more than a 1, so that a fault is shown on an empty job only if it needs one.
+    """
     numbers = list(_numbers(_data(instance)))
-    return instance.n_jobs, instance.n_machines, len(numbers), sum(numbers)
+    return instance.n_jobs, instance.n_machines, len(numbers), sum(number or 1.5 for number in numbers)
 
 
 def shrunk(
@@ -43,6 +47,7 @@ def _smaller(instance: Instance, tried: set[str]) -> Iterator[Instance]:
         _without_job(data, instance.n_jobs),
         _without_machine(data, instance.n_machines),
         _reduced(data),
+        _lowered_together(data),
     ):
         for edited in edits:
             if (text := repr(edited)) in tried:
@@ -91,9 +96,34 @@ def _reduced(value: Any) -> Iterator[Any]:
         for index, element in enumerate(value):
             yield from ([*value[:index], edited, *value[index + 1 :]] for edited in _reduced(element))
     elif type(value) in (int, float):
-        yield from sorted(
-            {lower for lower in (0, 1, int(value) // 2, int(value) - 1, int(value)) if 0 <= lower < value}
+        yield from (
+            (1,)
+            if value == 0
+            else sorted(
+                {lower for lower in (0, 1, int(value) // 2, int(value) - 1, int(value)) if 0 <= lower < value}
+            )
         )
+
+
+def _lowered_together(data: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """A fault often hangs on how numbers relate, as a job to its window, which no single edit keeps."""
+    numbers = list(_numbers(data))
+    for least in sorted(set(numbers) - {0}):
+        yield _with_numbers(data, (number - (number >= least) for number in numbers))
+    if len(numbers) <= _MOST_NUMBERS_FOR_PAIRS:
+        for (first, a), (second, b) in permutations(enumerate(numbers), 2):
+            if a >= b > 1:
+                for lower in ((1, 1), (a // b, 1), (a - 1, b - 1)):
+                    changed = dict(zip((first, second), lower, strict=True))
+                    yield _with_numbers(data, (changed.get(*item) for item in enumerate(numbers)))
+
+
+def _with_numbers(value: Any, numbers: Iterator[float]) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_numbers(element, numbers) for key, element in value.items()}
+    if isinstance(value, list):
+        return [_with_numbers(element, numbers) for element in value]
+    return next(numbers) if type(value) in (int, float) else value
 
 
 def _data(instance: Instance) -> dict[str, Any]:

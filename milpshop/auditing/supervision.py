@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from milpshop import fields
-from milpshop.auditing.findings import KINDS, Audit, Fault
+from milpshop.auditing.findings import KINDS, WRONG_ANSWERS, Audit, Fault
 from milpshop.auditing.shrinking import size_of
 from milpshop.errors import InputError, SolverError, unknown
 from milpshop.family import Family, load
@@ -64,6 +64,8 @@ def audit(
         and (silence := time.monotonic() - log.heard) > _HUNG_SECONDS
     ):
         log.add(Fault("error", f"it gave no answer in {silence:.0f} s", log.latest))
+    if log.faults.keys() & WRONG_ANSWERS:
+        log.faults.pop("rejects_warm_start", None)  # it follows from the wrong answer
     if log.undecided and not log.checked and stopped_by == "finished":
         raise SolverError(f"no instance was solved: {log.undecided[0]}")
     return Audit(

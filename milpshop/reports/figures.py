@@ -46,10 +46,8 @@ def profile_panels(runs: pd.DataFrame) -> list[Panel]:
 def progress_panels(runs: pd.DataFrame, traces: Iterable[tuple[int, np.ndarray]]) -> list[Panel]:
     bounds, incumbents = curves.progress(on_common_instances(runs), traces)
     panels = [
-        Panel("Bound over time", "seconds", "mean distance below the best schedule", bounds),
-        Panel(
-            "Incumbent over time", "seconds", "mean distance above the best schedule", incumbents, log_y=True
-        ),
+        Panel("Bound over time", "seconds", "below the best schedule, mean", bounds),
+        Panel("Incumbent over time", "seconds", "above the best schedule, mean", incumbents, log_y=True),
     ]
     return [panel for panel in panels if panel.curves]
 
@@ -80,7 +78,8 @@ def drawn(panels: Sequence[Panel], methods: Sequence[str]) -> Figure:
     rows = -(-len(panels) // columns)
     per_line = max(1, min(len(shown), 50 * columns // (10 + max(map(len, shown), default=0))))
     height = rows * _PANEL_INCHES[1] + 0.25 * (1 + len(shown) // per_line)
-    figure = Figure(figsize=(columns * _PANEL_INCHES[0], height), layout="constrained")
+    figure = Figure(figsize=(columns * _PANEL_INCHES[0], height))
+    figure.set_layout_engine("constrained", wspace=0.06, hspace=0.06)
     for place, panel in enumerate(panels, 1):
         _draw(figure.add_subplot(rows, columns, place), panel, styles)
     handles = [Line2D([], [], **styles[method]) for method in shown]
