@@ -4,18 +4,18 @@ import random
 import time
 from collections.abc import Callable
 
-from milpshop.family import Bound, load
+from milpshop.family import load
 from milpshop.instance import Instance
 from milpshop.modelling.lookup import FormulationRef
 from milpshop.running import compile_watch
 from milpshop.running.context import Context
 
 _REHEARSAL_SIZE = 4
+_REHEARSAL_SECONDS = 5.0
 
 
 def named_bound(instance: Instance, context: Context, *, name: str) -> None:
     compute = context.family.bound(name).load()
-    _rehearse(compute, context)
     compiling, on_end = [], compile_watch.on_end
 
     def note_compile(seconds: float) -> None:
@@ -33,17 +33,25 @@ def named_bound(instance: Instance, context: Context, *, name: str) -> None:
         compile_watch.on_end = on_end
 
 
-def lp_bound(instance: Instance, context: Context, *, reference: FormulationRef) -> None:
-    from milpshop.solving.formulation_jobs import relax
-
-    context.solver.backend()  # imported now, off the clock
-    reference.load(context.family)
-    relax(instance, context, reference=reference)
+def rehearse_bound(instance: Instance, context: Context, *, name: str) -> None:
+    """Run on a tiny instance, so that the child has its imports and compiled code when the clock starts."""
+    _rehearse(context.family.bound(name).load(), context)
 
 
-def _rehearse(compute: Callable[[Instance, Context], Bound], context: Context) -> None:
-    """Run on a tiny instance, so that lazy imports and loading compiled code are not timed."""
+def rehearse_formulation(
+    instance: Instance, context: Context, *, reference: FormulationRef, warm: bool
+) -> None:
+    import milpshop.solving.formulation_jobs  # noqa: F401
+
+    family = context.family
+    context.solver.backend()
+    reference.load(family)
+    if warm:
+        _rehearse(family.heuristic(family.default_warm_start).load(), context)
+
+
+def _rehearse(function: Callable[[Instance, Context], object], context: Context) -> None:
     family = context.family
     tiny = load(family.tiny_instance)(random.Random(0), _REHEARSAL_SIZE).in_ticks()
     if not (family.infeasibility and family.infeasibility(tiny)):
-        compute(tiny, Context(tiny, context.remaining() / 2, solver=context.solver))
+        function(tiny, Context(tiny, min(_REHEARSAL_SECONDS, context.remaining() / 4), solver=context.solver))

@@ -88,7 +88,7 @@ class BoundTable(Sequence[BoundRecord]):
             detail = self._job_list(record.jobs)
         elif detail is None and record.operations:
             jobs = sorted({job for job, _ in record.operations})
-            detail = f"{len(record.operations)} of {self._job_list(jobs)}"
+            detail = f"{len(record.operations)} operations of {self._job_list(jobs)}"
         return f"{record.summary}: {detail}" if detail else record.summary
 
     def _job_list(self, jobs: Sequence[int]) -> str:

@@ -20,13 +20,18 @@ from milpshop.solving.bound_table import BoundRecord, BoundTable
 from milpshop.solving.call import Call, Progress, in_units, new_call
 
 _JOBS = "milpshop.solving.bound_jobs"
+_FORMULATION_JOBS = "milpshop.solving.formulation_jobs"
 _INFEASIBLE = "the instance has no schedule"
+
+# The order of running: the time that a quick bound leaves goes to those that can use any amount.
+_CHEAP, _LP, _OPEN_ENDED = range(3)
 
 
 class _Task(NamedTuple):
     name: str
     summary: str
-    cheap: bool
+    effort: int
+    rehearsal: Job
     job: Job
 
 
@@ -99,48 +104,46 @@ def _several(value: Any, place: str) -> list[Any]:
 
 
 def _entry_task(call: Call, family: Family, entry: BoundEntry) -> _Task:
-    if entry.formulation is None:
-        return _Task(
-            entry.name, entry.summary, entry.cheap, call.job(f"{_JOBS}:named_bound", name=entry.name)
-        )
-    return _solver_task(call, family, find_formulation(family, entry.formulation))._replace(name=entry.name)
+    if entry.formulation is not None:
+        return _solver_task(call, family, find_formulation(family, entry.formulation))
+    rehearsal, job = (
+        call.job(f"{_JOBS}:{job}", name=entry.name) for job in ("rehearse_bound", "named_bound")
+    )
+    return _Task(entry.name, entry.summary, _CHEAP if entry.cheap else _OPEN_ENDED, rehearsal, job)
 
 
 def _lp_task(call: Call, reference: FormulationRef) -> _Task:
-    job = call.job(f"{_JOBS}:lp_bound", reference=reference)
-    return _Task(f"{reference.name}-LP", f"the LP relaxation of {reference.name}", False, job)
+    rehearsal = call.job(f"{_JOBS}:rehearse_formulation", reference=reference, warm=False)
+    job = call.job(f"{_FORMULATION_JOBS}:relax", reference=reference)
+    return _Task(f"{reference.name}-LP", f"the LP relaxation of {reference.name}", _LP, rehearsal, job)
 
 
 def _solver_task(call: Call, family: Family, reference: FormulationRef) -> _Task:
     """The same run as `solve(instance, formulation)`, under the paper's label if it has one."""
-    labels = (
-        entry.name for entry in family.bounds if entry.formulation == reference.name and not reference.where
-    )
+    labels = {entry.formulation: entry.name for entry in family.bounds if reference.where is None}
+    name = labels.get(reference.name, f"{reference.name}-solver")
+    rehearsal = call.job(f"{_JOBS}:rehearse_formulation", reference=reference, warm=True)
     job = call.job(
-        "milpshop.solving.formulation_jobs:measure",
+        f"{_FORMULATION_JOBS}:measure",
         reference=reference,
         heuristic=family.default_warm_start,
         parameters={},
         given_start=None,
         lp_bound=False,
     )
-    summary = f"{call.solver.name} on {reference.name}"
-    return _Task(next(labels, f"{reference.name}-solver"), summary, False, job)
+    return _Task(name, f"{call.solver.name} on {reference.name}", _OPEN_ENDED, rehearsal, job)
 
 
 def _run_all(call: Call, tasks: list[_Task]) -> tuple[list[BoundRecord], StoppedBy]:
     records = {task.name: BoundRecord(task.name, summary=task.summary, note="not started") for task in tasks}
     endings: set[StoppedBy] = set()
     try:
-        for index, task in enumerate(sorted(tasks, key=lambda task: not task.cheap)):
-            now = time.monotonic()
-            if now >= call.deadline or "interrupt" in endings:
+        for index, task in enumerate(sorted(tasks, key=lambda task: task.effort)):
+            if time.monotonic() >= call.deadline or "interrupt" in endings:
                 endings.add("time_limit")
                 break
-            share = (call.deadline - now) / (1 if task.cheap else len(tasks) - index)
-            records[task.name], ending = _run(
-                call, replace(task.job, deadline=now + share), records[task.name]
-            )
+            sharers = 1 if task.effort == _CHEAP else len(tasks) - index
+            records[task.name], ending = _run(call, task, sharers)
             endings.add(ending)
     except KeyboardInterrupt:
         endings.add("interrupt")
@@ -148,27 +151,35 @@ def _run_all(call: Call, tasks: list[_Task]) -> tuple[list[BoundRecord], Stopped
     return list(records.values()), next((end for end in gravest_first if end in endings), "finished")
 
 
-def _run(call: Call, job: Job, record: BoundRecord) -> tuple[BoundRecord, StoppedBy]:
+def _run(call: Call, task: _Task, sharers: int) -> tuple[BoundRecord, StoppedBy]:
     # A ledger of its own, so that no bound profits from another.
     ledger = Ledger(call.in_ticks, call.started)
     try:
-        ending = call.supervisor(ledger, stop_when_closed=False).run([job])
+        # The pool hands the second job to the child that ran the first.
+        ending = call.supervisor(ledger, stop_when_closed=False).run([task.rehearsal])
+        if ending == "finished":
+            now = time.monotonic()
+            job = replace(task.job, deadline=min(call.deadline, now + (call.deadline - now) / sharers))
+            ending = call.supervisor(ledger, stop_when_closed=False).run([job])
     except (ModelTooLargeError, SolverError) as error:
         reason = f"too large: {error}" if isinstance(error, ModelTooLargeError) else str(error)
-        return record._replace(note=reason), "finished"
-    bound = _found(ledger)
+        return BoundRecord(task.name, summary=task.summary, note=reason), "finished"
+    return _record(call, task, ledger, ending), ending
+
+
+def _record(call: Call, task: _Task, ledger: Ledger, ending: StoppedBy) -> BoundRecord:
     notes = {"time_limit": "stopped at its time limit", "interrupt": "interrupted"}
     note = ledger.warnings[-1] if ledger.warnings else notes.get(ending)
-    record = record._replace(seconds=round(_seconds(ledger), 6), note=note)
-    if bound is None:
-        return record._replace(note=note or "not solved"), ending
+    record = BoundRecord(task.name, seconds=round(_seconds(ledger), 6), summary=task.summary, note=note)
+    if (bound := _found(ledger)) is None:
+        return record._replace(note=note or "not solved")
     if bound.value == math.inf:
-        return record._replace(note=_INFEASIBLE), ending
+        return record._replace(note=_INFEASIBLE)
     return record._replace(
         value=in_units(bound.value, call.objective_scale),
         jobs=None if bound.jobs is None else tuple(map(int, bound.jobs)),
         operations=None if bound.operations is None else tuple((int(j), int(o)) for j, o in bound.operations),
-    ), ending
+    )
 
 
 def _found(ledger: Ledger) -> Bound | None:

@@ -5,12 +5,10 @@ The cheap bounds run by default. `milpshop list` names them all.
 
 import argparse
 import json
-import sys
-from collections.abc import Callable
-from typing import Any
 
-from milpshop.cli import INTERRUPTED
 from milpshop.cli.reading import add_reading_options, read_instance
+from milpshop.cli.status import INTERRUPTED
+from milpshop.cli.terminal import ProgressLine
 
 _PASSED_ON = ("solver", "config", "time_limit", "threads", "seed", "memory_limit")
 
@@ -48,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
         read_instance(arguments.file, arguments),
         _split(arguments.bounds) or None,
         formulations=_split(arguments.formulations) or arguments.formulations is not None,
-        progress=_compile_notice(),
+        progress=ProgressLine(live=False),
         **{name: getattr(arguments, name) for name in _PASSED_ON},
     )
     print(json.dumps(table.to_dict()) if arguments.json else table)
@@ -57,15 +55,3 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _split(words: list[str] | None) -> list[str]:
     return [name for word in words or () for name in word.split(",") if name]
-
-
-def _compile_notice() -> Callable[[Any], None]:
-    said = False
-
-    def notice(progress: Any) -> None:
-        nonlocal said
-        if progress.phase == "compile" and not said:
-            said = True
-            print("milpshop: compiling for the first run; later runs start faster", file=sys.stderr)
-
-    return notice

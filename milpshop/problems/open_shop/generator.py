@@ -13,7 +13,7 @@ def generate(*, seed: int = 0, jobs: int = 10, machines: int = 10, density: floa
     """Durations from 1 to 99, as in Taillard's instances; each pair of jobs conflicts with
     probability `density`."""
     rng = np.random.default_rng(seed)
-    durations = rng.integers(1, 100, shop_shape(jobs, machines))
+    durations = rng.integers(1, 100, shop_shape(jobs, machines)).tolist()
     name = f"open-{jobs}x{machines}-d{density}-s{seed}"
     return OpenShop(durations, conflicts=random_conflicts(len(durations), density, rng), name=name)
 

@@ -153,7 +153,7 @@ def _first_startable(bench: Workbench, now: int, running: int, by_machine: bool)
 
 @inline
 def _draw_offer(per_machine: np.ndarray, offers: int, lots: np.ndarray, none: int) -> int:
-    rank = per_machine[_FIRST_STARTABLE, per_machine[_ON_OFFER, below(lots, np.int64(offers))]]
+    rank = per_machine[_FIRST_STARTABLE, per_machine[_ON_OFFER, below(lots, offers)]]
     for slot in range(offers):
         per_machine[_FIRST_STARTABLE, per_machine[_ON_OFFER, slot]] = none
     return rank

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from milpshop.problems.shops import paper_decoders
+from milpshop.problems.shops.list_scheduling import first_schedule
 from milpshop.problems.shops.paper_orders import orders_asked_for
 from milpshop.running.context import Context
 
@@ -39,7 +40,7 @@ def _non_delay(bench: paper_decoders.Workbench, order: np.ndarray, starts: np.nd
 def _decode(shop: Any, context: Context, decoder: Decoder, order: Any, source: str) -> None:
     operations = shop.operations
     if order is None and len(operations) * operations.n_jobs > _MANY_STEPS:
-        context.offer(context.family.first_schedule(shop), "first-schedule")
+        context.offer(first_schedule(shop), "first-schedule")
         if context.stopped():
             return
     bench, starts = paper_decoders.workbench(operations), np.zeros(len(operations), dtype=np.int64)

@@ -1,7 +1,6 @@
 """JSC: start times, and two big-M rows for each pair of operations. See models/job-shop-jsc.md."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any
 
 from pyomo.core import ConcreteModel, NonNegativeReals, Var
@@ -58,8 +57,9 @@ class JSC(Formulation):
     def _route_rows(self, start: list[Any], makespan: Any) -> Iterator[tuple[Any, Any]]:
         operations = self.instance.operations
         for job in range(operations.n_jobs):
-            for a, following in pairwise([*operations.of_job(job), None]):
-                later = makespan if following is None else start[following]
+            route = operations.of_job(job)
+            for a in route:
+                later = start[a + 1] if a + 1 in route else makespan
                 yield operations.keys[a], at_least([later, (-1, start[a])], int(operations.duration[a]))
 
     def _pairs(self) -> Iterator[tuple[str, Iterator[tuple[int, int]]]]:
