@@ -1,9 +1,47 @@
 """Resource levelling with variable job durations (Tarasov, Haït and Battaïa, 2019)."""
 
-from milpshop.family import Family
+from milpshop.family import BoundEntry, Entry, Family
 from milpshop.problems.resource_levelling import earliest, overload
 from milpshop.problems.resource_levelling.checker import check
 from milpshop.problems.resource_levelling.instance import ResourceLevelling
+
+_MODELS = f"{__name__}.formulations"
+
+_FORMULATIONS = (
+    Entry("on-off", ("running",), "a binary for each period in which a job runs", f"{_MODELS}.on_off:OnOff"),
+    Entry("pulse", ("start-end",), "binaries for a job's first and last period", f"{_MODELS}.pulse:Pulse"),
+    Entry("step", ("started-ended",), "binaries for having started and ended", f"{_MODELS}.step:Step"),
+    Entry(
+        "tight-step",
+        ("windows",),
+        "step, with time windows and tighter rows",
+        f"{_MODELS}.tight_step:TightStep",
+    ),
+)
+
+_HEURISTICS = (
+    Entry(
+        "cheapest-insertion",
+        (),
+        "each job where it adds least overload",
+        f"{__name__}.heuristics:cheapest_insertion",
+    ),
+    Entry(
+        "reinsertion",
+        (),
+        "take a few jobs out and place them anew",
+        f"{__name__}.heuristics:reinsertion_search",
+    ),
+)
+
+_BOUNDS = (
+    BoundEntry(
+        "work-balance",
+        (),
+        "each resource's work against its usable capacity",
+        f"{__name__}.bounds:work_balance",
+    ),
+)
 
 FAMILY = Family(
     instance_type=ResourceLevelling,
@@ -16,12 +54,13 @@ FAMILY = Family(
     measures=overload.measures,
     objective_step=lambda instance: 0,
     round_up=lambda instance, value: value,
-    formulations=(),
-    heuristics=(),
-    bounds=(),
+    formulations=_FORMULATIONS,
+    heuristics=_HEURISTICS,
+    bounds=_BOUNDS,
     default_warm_start="cheapest-insertion",
     default_solve=f"{__name__}.default_solve:solve",
     generator=f"{__name__}.generator:generate",
     tiny_instance=f"{__name__}.generator:tiny_instance",
-    brute_force=None,
+    brute_force=f"{__name__}.brute_force:solve",
+    plot=f"{__name__}.plot:draw",
 )
