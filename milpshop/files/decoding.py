@@ -27,6 +27,7 @@ _OTHER_FORMATS = {
 _GARBLED = re.compile(
     r"[^\x00-\x7f\xa0]{3}|[A-Za-z][^\x00-\x7f\xa0’–—·×ßà-ÿÀ-ÞŠšŽžŒœ]+[A-Za-z]|[a-z][À-ÖØ-ÞŠŽŒŸ]|[£¥³¹¯][^\W\d]"
 )
+_UTF8_LETTER = re.compile(rb"[A-Za-z]\xc3[\x80-\xbf]")
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -80,6 +81,10 @@ def _decode_as(content: bytes, encoding: str) -> str:
 def _decode_legacy(content: bytes, origin: str) -> str:
     """Windows-1252, where the result reads as Western European text. Comments may hold anything."""
     text = content.decode("cp1252", errors="replace")
+    if _UTF8_LETTER.search(content):
+        raise InputError(
+            "the file mixes UTF-8 with another code page; save it again as UTF-8, or give --encoding"
+        )
     sample = text[:200_000].splitlines()
     for number, line in enumerate(sample, 1):
         if not line.lstrip().startswith("#") and ("\ufffd" in line or _GARBLED.search(line)):

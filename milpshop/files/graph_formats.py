@@ -7,7 +7,7 @@ import numpy as np
 
 from milpshop import limits
 from milpshop.errors import InputError
-from milpshop.files.job_labels import JobLabels, Place
+from milpshop.files.job_labels import JobLabels
 from milpshop.files.messages import check_limit, quoted
 from milpshop.files.numerals import whole_numeral
 from milpshop.problems.common.job_pairs import check_count
@@ -72,8 +72,7 @@ def graphml_pairs(text: str, labels: JobLabels) -> np.ndarray:
     nodes = dict.fromkeys([*graph.nodes, *graph.ends])
     check_limit(len(nodes), limits.MAX_JOBS, "nodes")
     label_of = _node_labels(list(nodes), graph.labels, labels)
-    place: Place = lambda label: f"node {quoted(label)}"  # noqa: E731
-    job_of = labels.resolve(dict.fromkeys(label_of.values()), place)
+    job_of = labels.resolve(dict.fromkeys(label_of.values()), lambda label: f"node {quoted(label)}")
     if len({job_of[label] for label in label_of.values()}) < len(nodes):
         raise InputError("two nodes stand for the same job")
     pairs = _pairs(graph.ends, {node: job_of[label] for node, label in label_of.items()})
@@ -83,9 +82,11 @@ def graphml_pairs(text: str, labels: JobLabels) -> np.ndarray:
 
 
 def _node_labels(nodes: list[str], shown: Mapping[str, str], labels: JobLabels) -> dict[str, str]:
-    if shown.keys() >= set(nodes) and not all(labels.named(node) is not None for node in nodes):
-        if labels.has_names or all(map(labels.could_be_job, shown.values())):
-            return {node: shown[node] for node in nodes}
+    is_usable = labels.has_names or all(map(labels.could_be_job, shown.values()))
+    ids_are_names = all(labels.named(node) is not None for node in nodes)
+    shown_are_names = all(labels.named(label) is not None for label in shown.values())
+    if shown.keys() >= set(nodes) and is_usable and (shown_are_names or not ids_are_names):
+        return {node: shown[node] for node in nodes}
     if all(re.fullmatch(r"n[0-9]+", node) and labels.named(node) is None for node in nodes):
         return {node: node[1:] for node in nodes}
     return {node: node for node in nodes}

@@ -53,11 +53,23 @@ HEADERS = {
 _STEP_OR_JOB = ("order", "task", "operation", "op")
 _LABELS = (
     *("order id", "order no", "order number", "work order", "task id", "task name", "name", "id"),
-    *("part", "product", "item", "batch", "lot", "no", "nr", "index", "#"),
+    *("part", "product", "item", "batch", "lot", "no", "nr", "index"),
 )
 _REMARKS = (
     *("note", "notes", "comment", "comments", "remark", "remarks", "description", "customer", "status"),
-    *("priority", "weight", "quantity", "qty", "total", "totals", "sum", "total time", "deadline", "date"),
+    *(
+        "priority",
+        "weight",
+        "quantity",
+        "qty",
+        "total",
+        "totals",
+        "sum",
+        "total time",
+        "deadline",
+        "date",
+        "#",
+    ),
 )
 _KEYWORDS = {
     "conflict": "conflicts",
@@ -107,6 +119,11 @@ def unit(heading: str) -> str | None:
     return _UNITS.get(words[-1]) if words else None
 
 
+def is_unit(cell: str) -> bool:
+    """For a row of units below the header."""
+    return cell.strip("()[]").casefold() in (*_UNITS, "-")
+
+
 def names_jobs(heading: str) -> bool:
     return folded(heading) in _JOB_RANKS
 
@@ -146,7 +163,7 @@ def header_index(rows: list[Row], chosen: Mapping[str, str]) -> int | None:
         rank = (score(row, chosen), len(row.cells))
         # A title such as "Jobs" is narrower than the rows below it; so is a line such as "Machines, 3".
         below = rows[index + 1 : index + 3]
-        if rank > best_rank and rank[0] and not _is_title(row, below):
+        if rank > best_rank and rank[0] and not is_numeral(row.cells[0]) and not _is_title(row, below):
             best, best_rank = index, rank
         if len(filled) > 1 and all(map(is_numeral, filled)):
             break
@@ -184,10 +201,8 @@ def read_header(rows: list[Row], index: int, chosen: Mapping[str, str]) -> Heade
         if own == IGNORE:
             continue
         if own is None and (meaning in chosen.values() or folded(heading) in _REMARKS):
-            if not names_jobs(heading) or meaning == "job":
-                remarks.append(column)
-                continue
-        if own is None and names_jobs(heading):
+            remarks.append(column)
+        elif own is None and names_jobs(heading):
             labels.append(column)
         elif meaning:
             found.setdefault(meaning, []).append(column)

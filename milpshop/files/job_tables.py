@@ -15,7 +15,7 @@ from milpshop.files.job_lists import JobCell, listed_conflicts, shared_resources
 from milpshop.files.messages import check_limit, listing, note, quoted
 from milpshop.files.numerals import is_numeral, whole_numeral
 from milpshop.files.options import Options
-from milpshop.files.tables import Table, cell_name, missing_column, own_names
+from milpshop.files.tables import Table, cell_name, check_units, missing_column, own_names
 from milpshop.problems import LAYOUT_PROBLEMS
 from milpshop.problems.common.conflicts import ConflictGraph
 
@@ -147,10 +147,10 @@ def _machine_columns(table: Table, others: list[int], label: int | None) -> list
     if {"machine", "duration"} <= stems:
         raise InputError("the columns pair machines with durations; give each operation a row of its own")
     first = [whole_numeral(row.cell(timed[0])) for row in table.rows]
-    if label is None and len(first) > 2 and None not in first and first == sorted(set(first)):  # type: ignore[type-var]
+    if label is None and len(first) > 2 and first == sorted({value or 0 for value in first}):
         raise InputError(
-            f"the column {table.header.heading(timed[0])} counts up, so it could hold job numbers or durations; "
-            "name it with --column HEADER=job, or add a column 'job'"
+            f"the column {table.header.heading(timed[0])} counts up, so it could hold job numbers or "
+            "durations; name it with --column HEADER=job, or add a column 'job'"
         )
     return timed
 
@@ -182,7 +182,7 @@ def _once_each(table: Table, column: int) -> list[str]:
         if (first := first_rows.setdefault(name_key(name), row)) is not row:
             raise InputError(
                 f"{table.place(row, column)}: {quoted(name)} is in {table.grid.place(first)} too; a table of "
-                "operations needs the columns job, machine and duration, which --column HEADER=MEANING can name"
+                "operations needs the columns job, machine and duration: see --column"
             )
     return names
 
@@ -218,9 +218,7 @@ def _check_units(table: Table) -> None:
         headings += [
             cell for column in table.header.others if (cell := table.header.row.cells[column])[-1] in ")]"
         ]
-    units = {unit: heading for heading in headings if (unit := headers.unit(heading))}
-    if len(units) > 1:
-        raise InputError(f"the columns {listing(units.values())} have different units; convert them to one")
+    check_units(headings)
 
 
 def _unused(table: Table) -> list[int]:

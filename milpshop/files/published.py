@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 from milpshop import limits
@@ -55,7 +56,7 @@ def is_taillard(lines: list[str]) -> bool:
     rows = sample_rows(lines, BLANKS)
     return any(
         _TIMES.fullmatch(" ".join(row.cells)) and len(above.cells) > 1 and all(map(is_numeral, above.cells))
-        for above, row in zip(rows, rows[1:], strict=False)
+        for above, row in pairwise(rows)
     )
 
 
@@ -116,13 +117,13 @@ def _lacks_size_line(grid: Grid, run: _Run) -> bool:
         )
     if not rest or any(len(row.cells) != 2 for row in rest):
         return False
-    # Two columns throughout: the first row may be the size, or the first job.
+    # Two columns throughout: the first row is the size in plain text, and may be a job in a table.
     jobs, machines = map(whole_numeral, first.cells)
     if grid.delimiter == BLANKS or (jobs, machines) == (len(rest), 1):
-        return machines not in (1, 2)
-    if (jobs, machines) == (len(rest), 2):
+        return False
+    if {jobs, machines} == {len(rest), 2}:
         raise InputError(
-            f"{grid.place(first)} could be the size or the first job; put a header such as M1,M2 above the jobs"
+            f"{grid.place(first)} could be the size or the first job; add a header such as M1,M2"
         )
     return True
 

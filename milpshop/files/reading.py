@@ -164,7 +164,8 @@ def _choose(names: list[str], choice: str | int | None) -> int:
     available = listing(names, _MOST_NAMES_LISTED).replace("'", "")
     if choice is None:
         raise InputError(
-            f"holds {len(names)} instances; choose one with --instance, by name or by number from 1: {available}"
+            f"holds {len(names)} instances; choose one with --instance, by name or by number from 1: "
+            + available
         )
     matches = [at for at, name in enumerate(names) if name.casefold() == str(choice).casefold()]
     if len(matches) > 1:

@@ -1,5 +1,6 @@
 """Recognise a table with a header, and reach its cells by their meaning."""
 
+import unicodedata
 from collections.abc import Iterable
 
 from milpshop import limits
@@ -53,16 +54,25 @@ class Table:
         self.columns = self.header.columns
         self.rows = [row for row in grid.rows[index + 1 :] if not _is_comment(row)]
         check_limit(len(self.rows), limits.MAX_OPERATIONS, "operations")
-        headed = self.header.row.cells
-        for row in (
-            self.rows if not all(headed[1:]) or max(map(_width, self.rows), default=0) > len(headed) else ()
+        if (
+            self.rows
+            and all(map(headers.is_unit, filter(None, self.rows[0].cells)))
+            and not self.rows[0].cells[0]
         ):
-            for column, cell in enumerate(row.cells):
-                if cell and column and not self.header.row.cell(column):
-                    hint = "; put cells that hold commas in quotation marks" if grid.delimiter == "," else ""
-                    raise InputError(
-                        f"{grid.place(row)}: {quoted(cell)} is in a column without a header{hint}"
-                    )
+            check_units(self.rows.pop(0).cells)
+        self._check_width()
+
+    def _check_width(self) -> None:
+        """Only the first column may lack a header, as pandas writes its index."""
+        headed = self.header.row.cells
+        gaps = [column for column, heading in enumerate(headed) if column and not heading]
+        for row in self.rows:
+            if len(row.cells) > len(headed) or any(map(row.cell, gaps)):
+                cell = next(filter(None, [*map(row.cell, gaps), *row.cells[len(headed) :]]))
+                hint = "; put cells that hold commas in quotation marks" if self.grid.delimiter == "," else ""
+                raise InputError(
+                    f"{self.grid.place(row)}: {quoted(cell)} is in a column without a header{hint}"
+                )
 
     def place(self, row: Row, column: int) -> str:
         return self.grid.place(row, self.header.heading(column))
@@ -105,6 +115,12 @@ class Table:
             )
 
 
+def check_units(headings: Iterable[str]) -> None:
+    units = {unit: heading for heading in headings if (unit := headers.unit(heading))}
+    if len(units) > 1:
+        raise InputError(f"the columns have different units, {listing(units.values())}; convert them to one")
+
+
 def own_names(names: list[str] | None) -> list[str] | None:
     """None where the names only count from 0."""
     return None if names is None or names == [str(number) for number in range(len(names))] else names
@@ -120,13 +136,11 @@ def missing_column(table: Table, meaning: str) -> InputError:
 
 
 def cell_name(cell: str) -> str:
-    """3.0 is 3, also as a name."""
-    return cell[:-2] if cell.endswith(".0") and cell[:-2].isdigit() else str(cell)
+    """A name in one spelling: 3.0 is 3, accents are composed, and every space is a plain one."""
+    if cell.endswith(".0") and cell[:-2].isdigit():
+        return cell[:-2]
+    return str(cell) if cell.isascii() else unicodedata.normalize("NFC", cell).replace("\xa0", " ")
 
 
 def _is_comment(row: Row) -> bool:
     return len(row.cells) == 1 and row.cells[0].startswith("# ")
-
-
-def _width(row: Row) -> int:
-    return len(row.cells)
