@@ -36,6 +36,7 @@ class Draft:
     n_machines: int | None = None  # where the file states it
     fields: dict[str, Any] = field(default_factory=dict)  # further fields, by their names in JSON
     problem: str | None = None  # where the layout settles it
+    is_labelled: bool = False  # whether headers say what the numbers are
 
 
 def build(draft: Draft, problem: str | None, given: Mapping[str, Any], origin: str) -> Instance:
@@ -71,8 +72,8 @@ def _only_problem(draft: Draft, given: Mapping[str, Any]) -> str:
         if at_hand - set(_DISPENSABLE) <= declared_fields(kind).keys()
         and set(required_fields(kind)) <= at_hand | _fitted(draft, kind).keys()
     ]
-    # Shops differ in their rules rather than their data, so only a list of jobs can settle it.
-    if len(complete) == 1 and draft.durations is not None and draft.matrix is None:
+    # Shops differ in their rules rather than their data, and a bare row may be a shop cut short.
+    if len(complete) == 1 and draft.durations is not None and draft.is_labelled:
         return complete[0]
     choices = ", ".join(kind.problem for kind in types)
     raise InputError(f"the file does not say which problem it holds; give --problem, one of {choices}")

@@ -111,7 +111,7 @@ def _jobs(table: Table, options: Options) -> Draft:
     names = None if label is None else _once_each(table, label)
     matrix = [[table.time(row, column) for column in timed] for row in table.rows]
     if "duration" in columns:
-        return Draft(durations=[row[0] for row in matrix], job_names=names)
+        return Draft(durations=[row[0] for row in matrix], job_names=names, is_labelled=True)
     headings = [cell_name(table.header.row.cells[column]) for column in timed]
     if by_machine:
         if columns.keys() & {*_DATES, "conflicts", "resources", "agent"}:
