@@ -76,9 +76,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         store = Path(folder, "large.db")
         runs = fill(store, wanted)
-        print(
-            f"{runs:,} runs of 12 methods, {TRACE_POINTS} trace points each: {store.stat().st_size / 1e6:.0f} MB\n"
-        )
+        print(f"{runs:,} runs with {TRACE_POINTS}-point traces: {store.stat().st_size / 1e6:.0f} MB\n")
         print("| Report | Seconds | Peak memory (MB) |\n| --- | ---: | ---: |")
         for name, suffix in (("Terminal", None), ("CSV", "csv"), ("HTML, with figures", "html")):
             flags = ("--output", f"{folder}/report.{suffix}") if suffix else ()

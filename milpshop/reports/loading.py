@@ -40,7 +40,9 @@ def load(connection: sqlite3.Connection) -> Stored:
     title, waiting = connection.execute("SELECT title, waiting FROM study").fetchone()
     # Runs first: whatever they refer to was committed before them.
     runs = _table(connection, "runs", "*").drop_duplicates(["instance", "setting", "seed"], keep="last")
-    runs = runs.astype(dict.fromkeys((*_FIGURES, "primal_dual_integral"), float))
+    runs = runs.astype(
+        dict.fromkeys((*_FIGURES, "primal_dual_integral", "dropped_bound", "start_accepted"), float)
+    )
     instances = _table(
         connection, "instances", "id, digest, name, problem, jobs, machines, density, set_name"
     )

@@ -45,7 +45,11 @@ def with_refutations(runs: pd.DataFrame) -> pd.DataFrame:
     bound = _claimed_bound(runs)
     # An LP's value is raw from the solver, so a whole one may still be off by its tolerance.
     lp_refuted = runs["lp_bound"] > known + _TOLERANCE * known.abs().clip(lower=1)
-    refuted_bound = bound.where(exceeds(bound, known)).fillna(runs["lp_bound"].where(lp_refuted))
+    refuted_bound = (
+        bound.where(exceeds(bound, known))
+        .fillna(runs["dropped_bound"])
+        .fillna(runs["lp_bound"].where(lp_refuted))
+    )
     return runs.assign(known_objective=known, refuted_bound=refuted_bound, refuted=refuted_bound.notna())
 
 

@@ -34,7 +34,8 @@ DEFAULT_GROUPS = ("size", "density")
 _COLUMNS = (
     "problem instance set size jobs machines density method kind solver preset warm_start seed time_limit "
     "threads outcome status objective lower_bound gap seconds nodes lp_bound variables constraints nonzeros "
-    "primal_dual_integral best_objective best_bound schedule_deviation bound_deviation refuted message ended"
+    "primal_dual_integral best_objective best_bound schedule_deviation bound_deviation refuted "
+    "start_accepted message ended"
 )
 
 

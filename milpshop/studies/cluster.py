@@ -62,7 +62,8 @@ def run_on_cluster(
     runs: Sequence[Run], keep: Callable[[Run, Record], None], stop: threading.Event, *, client: Any
 ) -> None:
     """Runs are handed out as cores come free, so workers may join and leave at any time."""
-    waiting, running = deque(runs), {}
+    waiting = deque(runs)
+    running: dict[Any, Run] = {}
     ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threads, counted = [], -float("inf")
     try:

@@ -8,9 +8,9 @@ import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
-from pathlib import Path
 
 from milpshop.errors import InputError, MilpshopError
+from milpshop.files.writing import as_path
 
 FORMAT = 1
 APPLICATION_ID = 0x4D494C50  # "MILP"
@@ -37,6 +37,7 @@ CREATE TABLE runs (
     outcome TEXT NOT NULL, message TEXT NOT NULL, status TEXT NOT NULL,
     objective REAL, lower_bound REAL, lp_bound REAL, seconds REAL NOT NULL, nodes INTEGER,
     variables INTEGER, constraints INTEGER, nonzeros INTEGER, primal_dual_integral REAL NOT NULL,
+    start_accepted INTEGER, dropped_bound REAL,  -- what the solver claimed against the run's own schedule
     UNIQUE (instance, setting, seed)
 );
 CREATE TABLE traces (
@@ -57,10 +58,8 @@ class Database:
     """A store on disk, or with no path in memory."""
 
     def __init__(self, path: str | os.PathLike[str] | None) -> None:
-        if not isinstance(path, str | os.PathLike | None):
-            raise InputError(f"store: expected a path, found {type(path).__name__}")
+        self.path = None if path is None else as_path(path).resolve()
         self.name = "the store" if path is None else os.fspath(path)
-        self.path = None if path is None else Path(path).resolve()
         self._memory = None if path is not None else sqlite3.connect(":memory:", check_same_thread=False)
 
     def __del__(self) -> None:

@@ -1,7 +1,6 @@
 """The files that a report can be written to. Light, so that a study can check them before it starts."""
 
 import os
-from pathlib import Path
 
 from milpshop.errors import InputError
 from milpshop.files.writing import PathLike, as_path, ensure_writable
@@ -15,7 +14,7 @@ def checked_output(path: PathLike, store: PathLike | None) -> str:
     suffix = as_path(path).suffix.casefold()
     if suffix not in SUFFIXES:
         raise InputError(f"{os.fspath(path)}: a report's file must end in {', '.join(SUFFIXES)}")
-    if store is not None and as_path(path).resolve() == Path(store).resolve():
+    if store is not None and as_path(path).resolve() == as_path(store).resolve():
         raise InputError(f"{os.fspath(path)}: this is the store itself")
     ensure_writable(path)
     return suffix

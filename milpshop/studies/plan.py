@@ -41,8 +41,8 @@ class Plan:
     def outline(self) -> str:
         costs = [run.setting.time_limit * run.setting.threads for run in self.runs()]
         return (
-            f"{len(costs):,} runs on {len(self.cases):,} instances; if each takes its whole time limit, "
-            f"{sum(costs) / 3600:,.2f} core hours"
+            f"instances: {len(self.cases):,}; runs: {len(costs):,}; "
+            f"core hours if every run takes its time limit: {sum(costs) / 3600:,.2f}"
         )
 
     def runs(self) -> Iterator[Run]:

@@ -1,5 +1,6 @@
 """What is kept of a run."""
 
+import math
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, Literal
@@ -29,6 +30,14 @@ class Record:
             late = f"took {result.seconds:.1f} s of {time_limit:g} s"
             return cls("overrun", result, f"{late}; {message}" if message else late)
         return cls("finished" if result.stopped_by == "finished" else "time_limit", result, message)
+
+
+def dropped_bound(result: Result) -> float | None:
+    """The claim that a solve withheld because its own warm start refuted it. A report must still show it."""
+    refutations = [text for text in result.warnings if text.startswith("a checked schedule refutes")]
+    if not refutations or result.formulation is None:
+        return None
+    return math.inf if "claimed infeasibility" in refutations[0] else result.solver_bound
 
 
 def primal_dual_integral(result: Result, time_limit: float) -> float:

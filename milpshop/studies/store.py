@@ -10,7 +10,7 @@ import numpy as np
 from milpshop.studies.cases import pack, printable
 from milpshop.studies.own_code import Snapshot
 from milpshop.studies.plan import Plan, Run
-from milpshop.studies.record import FAILURES, Record, primal_dual_integral
+from milpshop.studies.record import FAILURES, Record, dropped_bound, primal_dual_integral
 from milpshop.studies.settings import Setting
 
 StoredKey = tuple[int, int, int]
@@ -79,6 +79,8 @@ class Store:
             result.nodes,
             *(result.model_size[:3] if result.model_size else (None, None, None)),
             primal_dual_integral(result, run.setting.time_limit),
+            result.warm_start.accepted if result.warm_start else None,
+            dropped_bound(result),
         )
         number = execute(f"INSERT INTO runs VALUES (NULL{', ?' * len(row)})", row).lastrowid
         execute("INSERT INTO traces VALUES (?, ?)", (number, np.array(result.trace, dtype="<f8").tobytes()))

@@ -134,6 +134,11 @@ def test_a_wrong_bound_is_exposed_by_another_run(own, quick):
     assert "P1 comes first" in report.verdict
 
 
+def test_a_bound_that_the_run_s_own_warm_start_refuted_is_shown_too(own):
+    report = ms.compare(ms.OpenShop([[2, 1], [1, 2]], name="shop"), own("FirstJobFirst"), cores=1)
+    assert report.verdict.startswith("On shop, FirstJobFirst claims a lower bound of 4, but")
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -185,7 +190,7 @@ def test_the_commands(shops, tmp_path, capsys):
 
     assert main([*command, "--output", str(tmp_path / "missing" / "s.html")]) == 2
     assert main([*command, "--dry-run"]) == 0
-    assert "2 runs on 1 instance" in capsys.readouterr().out
+    assert "instances: 1; runs: 2;" in capsys.readouterr().out
     assert not Path(store).exists()
 
     assert main(command) == 0

@@ -30,7 +30,8 @@ def test_the_shipped_studies_name_only_what_exists(name, scale):
 
 
 def test_a_scale_overrides_the_file_and_an_argument_overrides_both(tmp_path):
-    text = f"time_limit = 5\nseeds = [1, 2]\n{GENERATED}[scales.small]\nseeds = [3]\n[scales.large]\ntime_limit = 50"
+    text = f"time_limit = 5\nseeds = [1, 2]\n{GENERATED}"
+    text += "[scales.small]\nseeds = [3]\n[scales.large]\ntime_limit = 50"
 
     def facts(*arguments, **overrides):
         options = plan_of(tmp_path, text, *arguments, **overrides).options
