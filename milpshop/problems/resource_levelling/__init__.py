@@ -41,6 +41,13 @@ _BOUNDS = (
         "each resource's work against its usable capacity",
         f"{__name__}.bounds:work_balance",
     ),
+    BoundEntry(
+        "lagrangian",
+        (),
+        "capacity and precedence at their best prices",
+        f"{__name__}.lagrangian:lagrangian",
+        cheap=False,
+    ),
 )
 
 FAMILY = Family(

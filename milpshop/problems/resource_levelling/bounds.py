@@ -15,7 +15,7 @@ def work_balance(instance: ResourceLevelling, context: Context) -> Bound:
     The least loads are there in any schedule, and the rest of the work is free only where a period
     has capacity between the two."""
     project = instance.project
-    least, most = _load_limits(project)
+    least, most = load_limits(project)
     free = np.maximum(0.0, np.minimum(project.capacity, most) - least).sum(axis=1)
     total = project.work.sum(axis=0)
     certain = np.maximum(0.0, least - project.capacity).sum(axis=1)
@@ -23,7 +23,7 @@ def work_balance(instance: ResourceLevelling, context: Context) -> Bound:
     return Bound(float(project.costs @ np.maximum(0.0, excess - _SAFETY * total)))
 
 
-def _load_limits(project: Project) -> tuple[np.ndarray, np.ndarray]:
+def load_limits(project: Project) -> tuple[np.ndarray, np.ndarray]:
     periods = np.arange(project.n_periods)
     early, late, shortest = (
         times[:, None] for times in (project.earliest_start, project.latest_end, project.shortest)

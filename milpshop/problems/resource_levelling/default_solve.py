@@ -1,6 +1,8 @@
-"""Lane 0 proves, with the tight step model. The other lanes search."""
+"""Lane 0 proves, with prices and then with the tight step model. The other lanes search."""
 
 from contextlib import suppress
+
+import numpy as np
 
 from milpshop.problems.resource_levelling import heuristics
 from milpshop.problems.resource_levelling.bounds import work_balance
@@ -10,36 +12,59 @@ from milpshop.problems.resource_levelling.model_search import ModelSearch
 from milpshop.running.context import Context
 from milpshop.solving.formulation_jobs import solve_formulation
 
-_MOST_NONZEROS = 1_500_000
-_SEARCH_SHARE = 0.3
-_FRUITLESS_STEPS = 3
+_MODEL = "tight-step"
+_EASY_NONZEROS, _MOST_NONZEROS = 1_000, 500_000
+_PRICING_SHARE, _SEARCH_SHARE = 0.4, 0.6
+_UNTIL_STOPPED = 10**12
 
 
 def solve(instance: ResourceLevelling, context: Context) -> None:
     context.prove(work_balance(instance, context).value, "work-balance")
     heuristics.cheapest_insertion(instance, context)
+    nonzeros = TightStep(instance).size().nonzeros
     if context.stopped():
         return
-    if TightStep(instance).size().nonzeros > _MOST_NONZEROS:
-        heuristics.reinsertion_search(instance, context, iterations=10**12)
-        return
-    with suppress(TimeoutError):
-        search = ModelSearch(context)
+    if nonzeros <= _EASY_NONZEROS:
         if context.lane == 0:
-            _prove(search, context)
-        else:
-            while not context.stopped() and context.incumbent is not None:
-                search.improve()
+            solve_formulation(context, _MODEL)
+    elif nonzeros <= _MOST_NONZEROS:
+        with suppress(TimeoutError):
+            (_prove if context.lane == 0 else _search)(instance, context)
+    else:
+        if context.lane == 0:
+            _price(instance, context.part(context.remaining() / (2 if context.lanes == 1 else 1)))
+        heuristics.reinsertion_search(instance, context, iterations=_UNTIL_STOPPED)
 
 
-def _prove(search: ModelSearch, context: Context) -> None:
-    relaxation = search.relax()
-    if relaxation.bound is not None and relaxation.point is not None:
-        context.prove(relaxation.bound, "lp")
-        search.round(relaxation.point)
-    # The solver takes no schedule once it has begun, so it is worth starting from a good one.
-    searching, fruitless = context.part(_SEARCH_SHARE * context.remaining()), 0
-    while fruitless < _FRUITLESS_STEPS and not searching.stopped():
+def _prove(instance: ResourceLevelling, context: Context) -> None:
+    steps = _price(instance, context.part(_PRICING_SHARE * context.remaining()))
+    if context.stopped():
+        return
+    search = ModelSearch(context)
+    if steps is not None:
+        search.round(steps)
+    # The solver takes no schedule once it has begun, and the more jobs, the less likely it is to finish.
+    searching, patience = context.part(_SEARCH_SHARE * context.remaining()), max(2, instance.n_jobs - 10)
+    fruitless = 0
+    while fruitless < patience and not searching.stopped():
         fruitless = 0 if search.improve() else fruitless + 1
     if not context.stopped():
-        solve_formulation(context, "tight-step")
+        solve_formulation(context, _MODEL)
+
+
+def _search(instance: ResourceLevelling, context: Context) -> None:
+    heuristics.reinsertion_search(instance, context.part(0.05 * context.remaining()))
+    search = ModelSearch(context)
+    while context.incumbent is not None and not context.stopped():
+        search.improve()
+
+
+def _price(instance: ResourceLevelling, context: Context) -> np.ndarray | None:
+    """Prove the Lagrangian bound, and return its relaxed steps."""
+    from milpshop.problems.resource_levelling import lagrangian  # loads numba
+
+    if not lagrangian.is_priceable(instance):
+        return None
+    ascent = lagrangian.Ascent(instance.project)
+    ascent.run(context)
+    return ascent.steps

@@ -1,6 +1,4 @@
-"""Bounds and schedules from the tight step model: its LP relaxation, and small parts of it."""
-
-from typing import Any
+"""Schedules from the tight step model, with most of its binaries fixed."""
 
 import numpy as np
 
@@ -9,7 +7,7 @@ from milpshop.modelling.lookup import FormulationRef
 from milpshop.modelling.model import assemble
 from milpshop.problems.resource_levelling.heuristics import related_jobs
 from milpshop.running.context import Context
-from milpshop.solvers.interface import Outcome, Request
+from milpshop.solvers.interface import Request
 from milpshop.solvers.matrix import Matrix
 from milpshop.solvers.settings import SolverSettings
 
@@ -18,7 +16,6 @@ _THRESHOLDS = (0.5, 0.35, 0.65)
 _STEP_SECONDS = 2.0
 _MOST_FREED = 6
 
-_INTERIOR_POINT = {"highs": {"solver": "ipm"}}
 # A small part is solved sooner without the solver's own neighbourhood searches.
 _PLAIN_SEARCH = {
     "highs": {
@@ -64,16 +61,15 @@ class ModelSearch:
         self._point: np.ndarray | None = None
         self._point_cost = np.inf
 
-    def relax(self) -> Outcome:
-        return self._solve(self.context, self.matrix.relaxed(), _INTERIOR_POINT)
-
-    def round(self, relaxed: np.ndarray) -> None:
-        """Start and end each job where its step passes a threshold, which keeps jobs in order. A job
-        may then be too short or too long, so the periods next to those are open as well."""
+    def round(self, steps: np.ndarray) -> None:
+        """From a relaxation's `steps[started or finished, job, period]`: start and end each job where its
+        step passes a threshold. It may then be too short, too long or out of order, so the periods next
+        to those are open as well."""
+        point = np.zeros(len(self.matrix.cost))
         for threshold in _THRESHOLDS:
             if not self.context.stopped():
-                point = relaxed.copy()
-                point[self.columns] = relaxed[self.columns] >= threshold
+                point[self.columns] = steps[self.kinds, self.jobs, self.periods] >= threshold
+                point = np.clip(point, self.matrix.lower, self.matrix.upper)
                 self._optimise(point, self._near_steps(point), start=None)
 
     def improve(self) -> bool:
@@ -100,7 +96,7 @@ class ModelSearch:
         context, fixed = self.context, np.zeros(len(point), bool)
         fixed[self.columns[~free]] = True
         part = self.matrix.with_fixed(fixed, point.round())
-        found = self._solve(context.part(_STEP_SECONDS), part, _PLAIN_SEARCH, start).point
+        found = self._solve(part, start)
         if found is None or (cost := part.objective_at(found)) > context.objective + 1e-7:
             return
         self._point, self._point_cost = found, cost
@@ -109,9 +105,8 @@ class ModelSearch:
             if not context.family.check(context.instance, schedule):
                 context.offer(schedule, _SOURCE)
 
-    def _solve(
-        self, context: Context, matrix: Matrix, options: dict[str, Any], start: np.ndarray | None = None
-    ) -> Outcome:
-        settings = SolverSettings(context.solver.name, options.get(context.solver.name, {}), threads=1)
+    def _solve(self, part: Matrix, start: np.ndarray | None) -> np.ndarray | None:
+        context, name = self.context.part(_STEP_SECONDS), self.context.solver.name
+        settings = SolverSettings(name, _PLAIN_SEARCH.get(name, {}), threads=1)
         request = Request(context.remaining(), int(self.rng.integers(2**31)), start)
-        return settings.backend().load(matrix, settings).solve(request, _Listener(context))
+        return settings.backend().load(part, settings).solve(request, _Listener(context)).point
