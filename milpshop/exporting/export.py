@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -89,14 +90,14 @@ def export(
         reason = "no schedule was found" if schedule is None else "the model does not take the schedule"
         return exported if start == Start() else exported._replace(note=reason)
     objective = matrix.sign * matrix.objective_at(point)
-    _write(start_path, start_lines(named, point, objective))
+    _write(start_path, _start_lines(named, point, objective))
     return exported._replace(start_path=start_path, start_objective=objective)
 
 
-def start_lines(model: NamedMatrix, point: np.ndarray, objective: float) -> Iterator[str]:
+def _start_lines(model: NamedMatrix, point: np.ndarray, objective: float) -> Iterator[str]:
     """MIPLIB's solution format, which both solvers read."""
     yield f"=obj= {numeral(objective)}"
-    for name, value in zip(model.columns, point.tolist(), strict=True):
+    for name, value in zip_longest(model.columns, point.tolist(), fillvalue=1):  # the constant's column
         yield f"{name} {numeral(value)}"
 
 

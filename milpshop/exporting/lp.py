@@ -40,7 +40,7 @@ def _objective(model: NamedMatrix) -> list[str]:
     terms = _linear(model.columns, listed, matrix.sign * matrix.cost[listed])
     if matrix.cost_products:
         terms += ["+ [", *_quadratic(model.columns, matrix.cost_products, 2 * matrix.sign), "] / 2"]
-    return [*terms, _signed(matrix.sign * matrix.offset)] if matrix.offset else terms
+    return terms
 
 
 def _linear(names: Sequence[str], columns: np.ndarray, values: np.ndarray) -> list[str]:

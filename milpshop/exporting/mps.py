@@ -22,8 +22,6 @@ def lines(model: NamedMatrix) -> Iterator[str]:
     yield "COLUMNS"
     yield from _columns(model)
     yield "RHS"
-    if matrix.offset:
-        yield f"    RHS  {OBJECTIVE}  {numeral(-matrix.sign * matrix.offset)}"
     yield from (f"    RHS  {row.name}  {numeral(row.side)}" for row in model.rows if row.side)
     yield "BOUNDS"
     for domain in zip(

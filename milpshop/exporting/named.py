@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,6 +50,8 @@ class NamedMatrix:
             for number, (name, lower, upper) in enumerate(sides)
             for suffix, sense, side in _senses(lower, upper)
         ]
+        if matrix.offset:
+            matrix, columns = _with_constant_column(matrix), [*columns, _unique("constant", taken)]
         return cls(matrix, columns, rows, comments)
 
     def listed_costs(self) -> np.ndarray:
@@ -65,6 +67,18 @@ class NamedMatrix:
 def numeral(value: float) -> str:
     """The shortest text that reads back as the same float."""
     return repr(float(value) + 0.0).removesuffix(".0")
+
+
+def _with_constant_column(matrix: Matrix) -> Matrix:
+    """The objective's constant as a variable fixed at 1: Gurobi reads a bare number as a name."""
+    return replace(
+        matrix,
+        cost=np.append(matrix.cost, matrix.offset),
+        offset=0.0,
+        lower=np.append(matrix.lower, 1),
+        upper=np.append(matrix.upper, 1),
+        integer=np.append(matrix.integer, False),
+    )
 
 
 def _names(components: Iterable[Any]) -> Iterator[str]:

@@ -65,7 +65,7 @@ def raise_bound(
     earlier: list[np.ndarray] = []
     unit = 0
     while not context.stopped():
-        relaxation = _relax(Bins.at(instance.calendar, low))
+        relaxation = relax(Bins.at(instance.calendar, low))
         lp = relaxation.lp
         for pattern in earlier if relaxation.unit == unit else ():
             lp.add(pattern, int(np.searchsorted(lp.capacities, pattern @ lp.sizes)))
@@ -80,7 +80,7 @@ def raise_bound(
     return low, None
 
 
-def _relax(bins: Bins) -> Relaxation:
+def relax(bins: Bins) -> Relaxation:
     """Rounding sizes and capacities down keeps every packing: Σ⌊p/u⌋ ≤ ⌊Σp/u⌋."""
     unit = int(np.gcd.reduce(bins.sizes))
     while True:
