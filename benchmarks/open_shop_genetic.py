@@ -1,10 +1,10 @@
 """HGA-ND-GT on the open shop paper's recipe, measured against the paper's bounds.
 
-    python -m benchmarks.open_shop_genetic FOLDER [--graphs N]
+    python -m benchmarks.open_shop_genetic FOLDER [--graphs N] [--seconds S]
 
 FOLDER holds the public duration matrices ta*.txt, gp*.txt and j*.txt, each led by its two sizes. Every
 file gets N conflict graphs, whose densities go through 0.2, 0.5 and 0.8 in turn, and each instance one
-run with the published parameters.
+run with the published parameters, cut off after S seconds of CPU (20; inf for never).
 """
 
 import argparse
@@ -43,6 +43,18 @@ class Run(NamedTuple):
     paper: int  # and of LB8
     best: int  # and of the heaviest clique of jobs
     seconds: float
+    cut_off: bool
+
+
+class CpuLimited(Context):
+    """A limit on CPU time gives the same figures on a busy machine."""
+
+    def __init__(self, shop: OpenShop, seconds: float) -> None:
+        super().__init__(shop)
+        self.cpu_deadline = time.process_time() + seconds
+
+    def out_of_time(self) -> bool:
+        return time.process_time() >= self.cpu_deadline
 
 
 def sample(folder: Path, graphs: int) -> Iterator[OpenShop]:
@@ -56,23 +68,23 @@ def sample(folder: Path, graphs: int) -> Iterator[OpenShop]:
         )
 
 
-def run(shop: OpenShop) -> Run:
-    context = Context(shop)
+def run(shop: OpenShop, limit: float) -> Run:
+    context = CpuLimited(shop, limit)
     greedy = max(FAMILY.bound(f"LB{number}").load()(shop, context).value for number in range(1, 8))
     # Stopping at a stronger bound saves time and changes no makespan: none can be below it.
     clique = heaviest_clique(shop.graph.matrix, shop.operations.job_work).weight
     context.prove(max(greedy, clique), "bounds")
     began = time.process_time()
     FAMILY.heuristic("HGA-ND-GT").load()(shop, context)
-    seconds = time.process_time() - began
+    seconds, cut_off = time.process_time() - began, context.out_of_time()
     assert context.incumbent is not None and not FAMILY.check(shop, context.incumbent)
     paper = greedy
     if context.objective > greedy and shop.n_jobs <= LB8_MOST_JOBS:
-        solver = Context(shop, LB8_SECONDS)
+        solver = CpuLimited(shop, LB8_SECONDS)
         solver.offer(context.incumbent, "HGA-ND-GT")
         solve_formulation(solver, "P1")
         paper = max(greedy, solver.lower_bound)
-    return Run(shop.name, context.objective, greedy, paper, max(paper, clique), seconds)
+    return Run(shop.name, context.objective, greedy, paper, max(paper, clique), seconds, cut_off)
 
 
 def against(runs: list[Run], bound: str) -> str:
@@ -84,12 +96,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--graphs", type=int, default=1)
+    parser.add_argument("--seconds", type=float, default=20)
     arguments = parser.parse_args()
     runs = []
     for shop in sample(arguments.folder, arguments.graphs):
-        runs.append(run(shop))
+        runs.append(run(shop, arguments.seconds))
         print(runs[-1], file=sys.stderr)
-    print("Share at the bound, and mean deviation from it.\n")
+    print(f"Share at the bound, and mean deviation. {sum(run.cut_off for run in runs)} runs were cut off.\n")
     print("| Source | Instances | Paper | LB1 to LB7 | With LB8 | With the heaviest clique | CPU s a run |")
     print("| --- |" + " ---: |" * 6)
     for prefix, (source, share, deviation) in PAPER.items():

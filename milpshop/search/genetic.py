@@ -3,7 +3,7 @@
 The engine never calls a decoder, because numba cannot cache a kernel that takes a function. A family
 writes the loop as a kernel of its own, and the engine supplies both ends of it:
 
-    @kernel
+    @lean_kernel
     def _advance(search, problem, starts, best_starts, evaluations):
         for _ in range(evaluations):
             if not propose(search):
@@ -24,13 +24,14 @@ writes the loop as a kernel of its own, and the engine supplies both ends of it:
 `Settings` and `new_search` are in `genetic_state`, and `copy` is in `permutations`. The loop runs
 through founding, the generations and the local search; `is_polishing(search)` tells a family that
 decodes differently in the last. A decoder may draw from `search.random`, and must leave the
-candidate as it is. `search.counters[GENERATIONS]` counts the generations.
+candidate as it is. `search.counters[GENERATIONS]` counts the generations. Give `accept` a
+value that does not start life as a literal, or numba compiles it twice.
 """
 
 import math
 from collections.abc import Callable
 
-from milpshop.compiling import inline, kernel
+from milpshop.compiling import inline, lean_kernel
 from milpshop.running.context import Context
 from milpshop.search.breeding import breed, draw_founder, is_new, mutate, replace
 from milpshop.search.genetic_state import (
@@ -83,7 +84,7 @@ def is_polishing(search: Search) -> bool:
     return search.counters[STAGE] >= MEMBER
 
 
-@kernel
+@lean_kernel
 def propose(search: Search) -> bool:
     """Put the next chromosome in `search.candidate`, or return False when the search is over."""
     counters = search.counters
@@ -104,7 +105,7 @@ def propose(search: Search) -> bool:
     return bool(stage != FINISHED)
 
 
-@kernel
+@lean_kernel
 def accept(search: Search, value: int) -> bool:
     """Take the candidate's fitness. Returns whether it is the best so far."""
     counters = search.counters

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from milpshop.compiling import kernel
+from milpshop.compiling import lean_kernel
 from milpshop.search.rng import below
 
 CROSSOVERS = ("X1", "OX", "LOX", "PMX")
@@ -12,13 +12,13 @@ MOVES = ("move", "swap", "or-opt", "2-opt")
 MOVE, SWAP, OR_OPT, TWO_OPT = range(4)
 
 
-@kernel
+@lean_kernel
 def copy(source: np.ndarray, target: np.ndarray) -> None:
     for index in range(len(source)):
         target[index] = source[index]
 
 
-@kernel
+@lean_kernel
 def cross(
     kind: int,
     first: np.ndarray,
@@ -61,7 +61,7 @@ def cross(
         read += 1
 
 
-@kernel
+@lean_kernel
 def rearrange(kind: int, genes: np.ndarray, source: int, target: int) -> None:
     """Apply one of `MOVES` to two positions. Or-opt moves the genes at `source` and `source + 1`
     to `target` and `target + 1`, and 2-opt reverses the stretch between the two positions."""
@@ -82,7 +82,7 @@ def rearrange(kind: int, genes: np.ndarray, source: int, target: int) -> None:
         genes[target], genes[target + width - 1] = head, tail
 
 
-@kernel
+@lean_kernel
 def rearrange_at_random(kind: int, genes: np.ndarray, random: np.ndarray) -> None:
     """Apply a move to two different positions, if the permutation is long enough for it."""
     positions = len(genes) - (kind == OR_OPT)

@@ -2,19 +2,20 @@
 
 Each takes the operations in priority order, writes their starts and returns the makespan. In a job
 shop only the next operation of each route is on offer. An operation's *rank* is its place in the order.
+A builder with a `cutoff` gives up once its makespan reaches it, and leaves the starts unfinished.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from milpshop.compiling import inline, kernel
+from milpshop.compiling import inline, lean_kernel
 from milpshop.problems.shops.operations import Operations
 from milpshop.problems.shops.paper_orders import exclusion_bits
 from milpshop.search.bitsets import bit, lowest_bit
 from milpshop.search.rng import below
 
-_NEVER = 2**62
+NEVER = 2**62
 
 # The rows of `Workbench.per_job`, `per_machine` and `per_rank`.
 _JOB_FREE, _SOONEST_END, _SHORTEST, _RUNNING_JOB, _RUNNING_END = range(5)
@@ -58,7 +59,7 @@ def workbench(operations: Operations) -> Workbench:
     )
 
 
-@kernel
+@lean_kernel
 def _line_up(bench: Workbench, order: np.ndarray) -> None:
     """List each job's operations by rank, or by route where there is one, with nothing scheduled."""
     count, following, per_rank = len(order), bench.following, bench.per_rank
@@ -89,7 +90,7 @@ def _strike_off(following: np.ndarray, head: int, rank: int) -> None:
     following[head] = following[rank]
 
 
-@kernel
+@lean_kernel
 def non_delay(bench: Workbench, order: np.ndarray, starts: np.ndarray, lots: np.ndarray) -> int:
     """Algorithm 3 of the open shop paper: start the first of the operations that can start soonest.
 
@@ -129,7 +130,7 @@ def non_delay(bench: Workbench, order: np.ndarray, starts: np.ndarray, lots: np.
 def _first_startable(bench: Workbench, now: int, running: int, by_machine: bool) -> tuple[int, int]:
     """The least rank that can start now; or, by machine, how many machines have an offer."""
     count = len(bench.job)
-    chosen, offers = count, 0
+    chosen, offers = count, int(np.int64(0))  # a literal would compile `below` a second time
     for index in range(len(bench.unfinished)):
         free_jobs = bench.unfinished[index]
         for slot in range(running):
@@ -153,7 +154,7 @@ def _first_startable(bench: Workbench, now: int, running: int, by_machine: bool)
 
 @inline
 def _draw_offer(per_machine: np.ndarray, offers: int, lots: np.ndarray, none: int) -> int:
-    rank = per_machine[_FIRST_STARTABLE, per_machine[_ON_OFFER, below(lots, offers)]]
+    rank = int(per_machine[_FIRST_STARTABLE, per_machine[_ON_OFFER, below(lots, offers)]])
     for slot in range(offers):
         per_machine[_FIRST_STARTABLE, per_machine[_ON_OFFER, slot]] = none
     return rank
@@ -162,7 +163,7 @@ def _draw_offer(per_machine: np.ndarray, offers: int, lots: np.ndarray, none: in
 @inline
 def _next_end(per_job: np.ndarray, running: int) -> tuple[int, int]:
     """When the next running operation ends, and how many go on after that."""
-    now, kept = _NEVER, 0
+    now, kept = NEVER, 0
     for slot in range(running):
         now = min(now, per_job[_RUNNING_END, slot])
     for slot in range(running):
@@ -172,8 +173,8 @@ def _next_end(per_job: np.ndarray, running: int) -> tuple[int, int]:
     return now, kept
 
 
-@kernel
-def giffler_thompson(bench: Workbench, order: np.ndarray, starts: np.ndarray) -> int:
+@lean_kernel
+def giffler_thompson(bench: Workbench, order: np.ndarray, starts: np.ndarray, cutoff: int) -> int:
     """Algorithm 2: find the operation that can end soonest, and schedule the first of those that
     exclude it and can start before that end."""
     _line_up(bench, order)
@@ -191,6 +192,8 @@ def giffler_thompson(bench: Workbench, order: np.ndarray, starts: np.ndarray) ->
         start = starts[order[chosen]] = max(per_job[_JOB_FREE, job], per_machine[_MACHINE_FREE, machine])
         end = per_machine[_MACHINE_FREE, machine] = start + per_rank[_DURATION, chosen]
         makespan = max(makespan, end)
+        if makespan >= cutoff:
+            break
         for index in range(excludes.shape[1]):
             word = excludes[job, index]
             while word:
@@ -205,13 +208,13 @@ def giffler_thompson(bench: Workbench, order: np.ndarray, starts: np.ndarray) ->
 def _soonest_end(bench: Workbench) -> tuple[int, int]:
     """The soonest that an operation can end, and the least rank that does."""
     count = len(bench.job)
-    soonest, pivot = _NEVER, count
+    soonest, pivot = NEVER, count
     for job in range(len(bench.excludes)):
         # Ends never move earlier, so what the last visit to this job found still bounds them.
         ready = bench.per_job[_JOB_FREE, job]
         if max(bench.per_job[_SOONEST_END, job], ready + bench.per_job[_SHORTEST, job]) > soonest:
             continue
-        rank, least, shortest, first = bench.following[count + 1 + job], _NEVER, _NEVER, count
+        rank, least, shortest, first = bench.following[count + 1 + job], NEVER, NEVER, count
         while rank < count:
             duration = bench.per_rank[_DURATION, rank]
             end = max(ready, bench.per_machine[_MACHINE_FREE, bench.per_rank[_MACHINE, rank]]) + duration
@@ -242,8 +245,8 @@ def _first_rival(bench: Workbench, pivot: int, pivot_job: int, before: int) -> i
     return chosen
 
 
-@kernel
-def earliest_gap(bench: Workbench, order: np.ndarray, starts: np.ndarray) -> int:
+@lean_kernel
+def earliest_gap(bench: Workbench, order: np.ndarray, starts: np.ndarray, cutoff: int) -> int:
     """Algorithm 1: put each operation in turn into the earliest gap that holds it."""
     _line_up(bench, order)
     following, count, makespan, done = bench.following, len(order), 0, 0
@@ -257,6 +260,8 @@ def earliest_gap(bench: Workbench, order: np.ndarray, starts: np.ndarray) -> int
             starts[operation], makespan, done = end - bench.duration[operation], max(makespan, end), done + 1
             if bench.ordered:
                 bench.per_job[_JOB_FREE, job] = end
+        if makespan >= cutoff:
+            break
     return makespan
 
 

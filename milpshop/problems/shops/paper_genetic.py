@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from milpshop import fields
-from milpshop.compiling import kernel
+from milpshop.compiling import lean_kernel
 from milpshop.problems.shops.paper_decoders import (
     Workbench,
     earliest_gap,
@@ -80,7 +80,7 @@ def genetic(
     return search
 
 
-@kernel
+@lean_kernel
 def _advance(
     search: Search, bench: Workbench, decoder: int, active_rate: float, starts: np.ndarray, evaluations: int
 ) -> None:
@@ -91,16 +91,17 @@ def _advance(
     for _ in range(evaluations):
         if not propose(search):
             break
-        drawn, makespan = _GIFFLER_THOMPSON if uniform(search.random) < active_rate else usual, UNLIMITED
+        drawn = _GIFFLER_THOMPSON if uniform(search.random) < active_rate else usual
+        makespan = int(np.int64(UNLIMITED))  # a literal would compile the callees a second time
         for builder in range(_ACTIVE + 1):
             if builder != drawn and not is_polishing(search):  # the local search tries all three
                 continue
             if builder == _NON_DELAY:
                 value = non_delay(bench, order, trial, lots)
             elif builder == _GIFFLER_THOMPSON:
-                value = giffler_thompson(bench, order, trial)
+                value = giffler_thompson(bench, order, trial, makespan)
             else:
-                value = earliest_gap(bench, order, trial)
+                value = earliest_gap(bench, order, trial, makespan)
             if value < makespan:
                 makespan, trial, kept = value, kept, trial
         if accept(search, makespan):

@@ -10,7 +10,7 @@ from milpshop.problems.shops.list_scheduling import first_schedule
 from milpshop.problems.shops.paper_orders import orders_asked_for
 from milpshop.running.context import Context
 
-Decoder = Callable[[paper_decoders.Workbench, np.ndarray, np.ndarray], int]
+Decoder = Callable[[paper_decoders.Workbench, np.ndarray, np.ndarray, int], int]
 
 # A decoder cannot be interrupted. Above this many steps it may take a second or more.
 _MANY_STEPS = 3 * 10**8
@@ -33,7 +33,7 @@ def active(shop: Any, context: Context, *, order: Any = None) -> None:
     _decode(shop, context, paper_decoders.earliest_gap, order, "active")
 
 
-def _non_delay(bench: paper_decoders.Workbench, order: np.ndarray, starts: np.ndarray) -> int:
+def _non_delay(bench: paper_decoders.Workbench, order: np.ndarray, starts: np.ndarray, cutoff: int) -> int:
     return paper_decoders.non_delay(bench, order, starts, np.zeros(0, dtype=np.uint64))
 
 
@@ -45,7 +45,8 @@ def _decode(shop: Any, context: Context, decoder: Decoder, order: Any, source: s
             return
     bench, starts = paper_decoders.workbench(operations), np.zeros(len(operations), dtype=np.int64)
     for priorities in orders_asked_for(operations, order, context.seed):
-        if decoder(bench, priorities, starts) < context.objective:
+        to_beat = min(context.objective, paper_decoders.NEVER)
+        if decoder(bench, priorities, starts, to_beat) < to_beat:
             context.offer(operations.schedule(starts), source)
         if context.stopped():
             break
