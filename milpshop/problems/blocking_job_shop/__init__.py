@@ -71,4 +71,5 @@ FAMILY = Family(
     generator=f"{__name__}.generator:generate",
     tiny_instance=f"{__name__}.generator:tiny_instance",
     brute_force=f"{__name__}.brute_force:optimal_schedule",
+    plot=f"{__name__}.plot:draw",
 )

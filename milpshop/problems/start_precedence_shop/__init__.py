@@ -23,7 +23,7 @@ _HEURISTICS = (
     ),
     Entry("tabu-search", ("tabu",), "move operations within critical blocks", f"{__name__}.tabu:tabu_search"),
     *(
-        Entry(case, (), summary, f"{__name__}.special_cases:solve_case", {"name": case})
+        Entry(case, (), summary, f"{__name__}.special_cases:{case.replace('-', '_')}")
         for case, summary in (
             ("two-machine-flow", "exact for a flow shop of two machines (Theorem 3)"),
             ("two-job-flow", "exact for a flow shop of two jobs (Theorem 4)"),

@@ -1,0 +1,55 @@
+"""The default solve: reinsertion for schedules; branch and bound and prices for bounds."""
+
+from milpshop.problems.blocking_job_shop import bounds
+from milpshop.problems.blocking_job_shop.instance import BlockingJobShop
+from milpshop.problems.blocking_job_shop.network import count_machine_pairs, network_of
+from milpshop.problems.blocking_job_shop.repair import first_schedule
+from milpshop.running.context import Context
+from milpshop.running.lanes import side_by_side
+
+_FIRST_TREE_SHARE = 0.05
+_LAGRANGIAN_SHARE = 0.4
+# The tree goes on if its first, short run comes this near the prices' bound.
+_PROMISING = 0.7
+_MOST_MODEL_PAIRS = 500
+_LARGEST_BIG_M = 10**6
+
+
+def solve(shop: BlockingJobShop, context: Context) -> None:
+    context.offer(first_schedule(shop), "basic-repair")
+    context.prove(bounds.machine_bound(shop, context).value, "machine")
+    if not context.stopped():
+        side_by_side(context, search=lambda part: _search(shop, part), prove=lambda part: _prove(shop, part))
+
+
+def _search(shop: BlockingJobShop, context: Context) -> None:
+    from milpshop.problems.blocking_job_shop.reinsertion import cool
+    from milpshop.search.rng import new_state
+
+    random = new_state(context.seed)
+    while not context.stopped():
+        cool(shop, context, random)
+
+
+def _prove(shop: BlockingJobShop, context: Context) -> None:
+    from milpshop.problems.blocking_job_shop.branch_and_bound import new_deepening
+    from milpshop.problems.blocking_job_shop.lagrangian import lagrangian_bound
+
+    tree = new_deepening(shop, context)
+    reached = tree.run(context.part(_FIRST_TREE_SHARE * context.remaining())) if tree else 0
+    if not context.stopped():
+        lagrangian_bound(shop, context.part(_LAGRANGIAN_SHARE * context.remaining()))
+    if tree and reached >= _PROMISING * context.lower_bound:
+        tree.run(context)
+    if not context.stopped() and _needs_the_model(shop):
+        from milpshop.solving.formulation_jobs import solve_formulation
+
+        solve_formulation(context, "pairwise")
+
+
+def _needs_the_model(shop: BlockingJobShop) -> bool:
+    """Only the model lets a job wait at an operation of length 0."""
+    network = network_of(shop, stops=True)
+    small = count_machine_pairs(network) <= _MOST_MODEL_PAIRS
+    horizon = max(shop.release_dates) + network.duration.sum()
+    return bool(small and horizon <= _LARGEST_BIG_M and (network.duration == 0).any())

@@ -1,0 +1,35 @@
+"""The default solve: a polynomial algorithm where one fits, else tabu search beside the model."""
+
+from milpshop.problems.start_precedence_shop.bounds import machine_bound
+from milpshop.problems.start_precedence_shop.instance import StartPrecedenceShop
+from milpshop.problems.start_precedence_shop.list_scheduling import dispatch
+from milpshop.problems.start_precedence_shop.special_cases import recognise, solve_case
+from milpshop.running.context import Context
+from milpshop.running.lanes import side_by_side
+
+_MOST_MODEL_PAIRS = 5000
+_LARGEST_BIG_M = 10**6
+
+
+def solve(shop: StartPrecedenceShop, context: Context) -> None:
+    case = recognise(shop)
+    if case is not None and context.lane == 0:
+        solve_case(shop, context, case)
+    dispatch(shop, context)
+    context.prove(machine_bound(shop, context).value, "machine")
+    if not context.stopped():
+        side_by_side(context, search=lambda part: _search(shop, part), prove=lambda part: _prove(shop, part))
+
+
+def _search(shop: StartPrecedenceShop, context: Context) -> None:
+    from milpshop.problems.start_precedence_shop.tabu import improve
+
+    improve(shop, context, None)
+
+
+def _prove(shop: StartPrecedenceShop, context: Context) -> None:
+    pairs = sum(len(group) * (len(group) - 1) // 2 for group in shop.chains.on_machine.values())
+    if pairs <= _MOST_MODEL_PAIRS and context.objective <= _LARGEST_BIG_M:
+        from milpshop.solving.formulation_jobs import solve_formulation
+
+        solve_formulation(context, "disjunctive")
