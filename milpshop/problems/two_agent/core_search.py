@@ -30,7 +30,7 @@ class _Stage(NamedTuple):
 
 
 class CoreSearch:
-    """One pass that keeps at most `width` states. Its bound allows for those it had to drop."""
+    """One pass of at most `width` stages and `width` states at a time."""
 
     def __init__(self, knapsack: Knapsack, context: Context, width: int) -> None:
         self._knapsack, self._context, self._width = knapsack, context, width
@@ -42,22 +42,24 @@ class CoreSearch:
         self._best: tuple[int, _Stage] | None = None
         # No choice that the pass left unseen loses less than this.
         self._unseen_loss: float = math.inf
-        # Some optimal choice adds at most this many pairs and takes out at most as many.
-        self._most_pairs = int(knapsack.weights[-1])
+        # Without a toll, some optimal choice adds at most this many pairs and takes out at most as many.
+        self._most_pairs = 2**31 if knapsack.toll else int(knapsack.weights[-1])
 
-    def run(self) -> None:
+    def run(self) -> int:
+        """Offer the best schedule found. Returns a bound, which allows for the states left unseen."""
         for change, pairs in self._bundles():
             self._drop_hopeless(change.loss)
             if not len(self._weight):
                 break
-            if self._context.stopped() or self._remembered > _MOST_REMEMBERED:
+            spent = len(self._stages) >= self._width or self._remembered > _MOST_REMEMBERED
+            if spent or self._context.stopped():
                 self._unseen_loss = min(self._unseen_loss, int(self._loss.min()) + change.loss)
                 break
             self._extend(change, pairs)
         knapsack = self._knapsack
         self._context.offer(knapsack.queues.schedule(knapsack.waits(self._best_choice())), SOURCE)
         unseen = self._total if self._unseen_loss == math.inf else knapsack.bound(int(self._unseen_loss))
-        self._context.prove(min(self._total, unseen), SOURCE)
+        return min(self._total, unseen)
 
     def _bundles(self) -> Iterator[tuple[Change, int]]:
         """Each change in bundles of 1, 2, 4, ... pairs, from which any number can be made up."""

@@ -32,34 +32,46 @@ class Knapsack:
 
     A row is a distinct duration of A and a column one of B, each divided by their common divisor.
     A choice is the number of pairs taken in each row; they are the row's most gainful.
+
+    With a `toll`, each pair gains that much less and the tolls of `pairs` pairs are paid back. The
+    bounds then hold for choices of at most `pairs` pairs; with a negative toll, of at least as many.
     """
 
-    def __init__(self, queues: Queues) -> None:
-        self.queues = queues
+    def __init__(self, queues: Queues, toll: int = 0, pairs: int = 0) -> None:
+        self.queues, self.toll = queues, toll
         weight_unit, self.gain_unit = int(np.gcd.reduce(queues.a)), int(np.gcd.reduce(queues.b))
         self.weights, self.row_sizes = np.unique(queues.a // weight_unit, return_counts=True)
         self.gains, self.column_sizes = np.unique(queues.b // self.gain_unit, return_counts=True)
+        self.gains -= toll
         self.capacity = queues.allowance // weight_unit
         # Python's integers take over where a weight times a gain could overflow.
-        self.wide_type = np.int64 if int(self.weights[-1]) * int(self.gains[-1]) < 2**60 else object
+        largest = (
+            int(self.weights[-1])
+            * int(abs(self.gains).max())
+            * (len(queues.a) * len(queues.b) if toll else 1)
+        )
+        self.wide_type = np.int64 if largest < 2**60 else object
         self._jobs_from = np.append(np.cumsum(self.column_sizes[::-1])[::-1], 0)
         self.break_gain, self.break_weight = self._break_pair()
         self.relaxed = self._fill_ties()
         self.residual = self.capacity - int(self.weights @ self.relaxed)
         self.relaxed_total = queues.total_a(self.waits(self.relaxed))
+        # What the relaxation gains beyond its whole pairs, times `break_weight`.
+        refund = toll * (pairs - int(self.relaxed.sum()))
+        self._surplus = self.break_gain * self.residual + refund * self.break_weight
 
     def waits(self, choice: np.ndarray) -> np.ndarray:
         return shared_out(choice, self.row_sizes, len(self.queues.b))
 
     def bound(self, loss: int = 0) -> int:
         """On A's total, for every choice whose changes lose at least `loss` in all."""
-        gain = (self.break_gain * self.residual - loss) // self.break_weight
+        gain = (self._surplus - loss) // self.break_weight
         return self.relaxed_total - gain * self.gain_unit
 
     def affordable_loss(self, total: int) -> int:
         """The most that a choice's changes may lose if it is to beat this total for A."""
         gain = (self.relaxed_total - total) // self.gain_unit + 1
-        return self.break_gain * self.residual - gain * self.break_weight
+        return self._surplus - gain * self.break_weight
 
     def greedy(self) -> np.ndarray:
         """The relaxation's choice, with what is left of the capacity spent on the shortest jobs."""
@@ -69,6 +81,11 @@ class Knapsack:
             choice[row] += added
             left -= added * weight
         return choice
+
+    def highest_toll(self) -> int:
+        """The highest at which the capacity still binds on the pairs that gain anything or nothing."""
+        too_heavy = self._jobs_from * int(self.weights @ self.row_sizes) > self.capacity
+        return int(self.gains[too_heavy.sum() - 1]) + self.toll
 
     def changes(self) -> Iterator[Change]:
         """By rising loss. They are made on demand, since there may be 10⁸."""
@@ -83,14 +100,14 @@ class Knapsack:
         while 0 < depth <= len(self.gains):
             gain, edge = int(self.gains[-depth]), size * int(jobs_in_last[depth - (sign < 0)])
             loss = abs(gain * self.break_weight - weight * self.break_gain)
-            yield Change(loss, weight, sign, gain, row, abs(edge - taken))
+            yield Change(loss, weight, sign, gain + self.toll, row, abs(edge - taken))
             depth, taken = depth + sign, edge
 
     def _columns_around(self, gain: int, weight: int) -> tuple[np.ndarray, np.ndarray]:
         """In each row, the first column whose ratio is at least gain / weight, and the first above."""
         product, top = self.weights.astype(self.wide_type) * gain, int(self.gains[-1]) + 1
         at_least, above = (
-            np.minimum(level, top).astype(np.int64)
+            np.clip(level, int(self.gains[0]), top).astype(np.int64)
             for level in (-(-product // weight), product // weight + 1)
         )
         return self.gains.searchsorted(at_least), self.gains.searchsorted(above)
