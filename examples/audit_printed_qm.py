@@ -8,5 +8,5 @@ from pathlib import Path
 import milpshop as ms
 
 printed = f"{Path(__file__).with_name('qm_as_printed.py')}:PrintedQM"
-print(ms.audit(printed, instances=20), end="\n\n")
-print(ms.audit("QM", "uniform", instances=20))
+print(ms.audit(printed, instances=10), end="\n\n")
+print(ms.audit("QM", "uniform", instances=10))

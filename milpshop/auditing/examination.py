@@ -48,8 +48,11 @@ class Examination:
             if fault or self.best is None:
                 return fault
             # A model may take its horizon from an incumbent, which need not leave room for an optimum.
-            fault = self._wrong_answer(reference, self.family.first_schedule(self.instance))
-            return fault or (self._rejection(reference) if warm_start else None)
+            first = self.family.first_schedule(self.instance)
+            fault = self._wrong_answer(reference, first)
+            for schedule in filter(None, (self.best, first) if warm_start else ()):
+                fault = fault or self._rejection(reference, schedule)
+            return fault
         except ModelTooLargeError as error:
             raise UndecidedError(str(error)) from None
         except InputError as error:
@@ -97,19 +100,20 @@ class Examination:
             return self._fault("error", message, value, schedule)
         return None
 
-    def _rejection(self, reference: FormulationRef) -> Fault | None:
-        best = self.family.retime(self.instance, self.best) if self.family.retime else self.best
-        bridge = self._bridge(reference, best)
-        if (point := bridge.point_of(best)) is None:
+    def _rejection(self, reference: FormulationRef, schedule: Schedule) -> Fault | None:
+        start = self.family.retime(self.instance, schedule) if self.family.retime else schedule
+        objective = self.family.objective(self.instance, start)
+        bridge = self._bridge(reference, start)
+        if (point := bridge.point_of(start)) is None:
             return None
         if (complete := completed_start(self.context, bridge.matrix, point)) is None:
             if self.context.remaining() < 1:
                 raise UndecidedError("out of time")
-            return self._fault("rejects_warm_start", _broken(bridge, point), None, best)
+            return self._fault("rejects_warm_start", _broken(bridge, point), None, start)
         value = snapped(bridge.matrix.objective_at(complete))
-        if _above(value, self.optimum) or _above(self.optimum, value):
-            message = f"assign gives the objective {show(value)} to a schedule of {show(self.optimum)}"
-            return self._fault("rejects_warm_start", message, None, best)
+        if _above(value, objective) or _above(objective, value):
+            message = f"assign gives the objective {show(value)} to a schedule of {show(objective)}"
+            return self._fault("rejects_warm_start", message, None, start)
         return None
 
     def _stand_in_schedule(self, name: str) -> Schedule | None:

@@ -16,7 +16,7 @@ _HEADLINES: dict[Kind, str] = {
     "cuts_off_optimum": "cuts off the optimum",
     "admits_infeasible": "admits an infeasible schedule",
     "wrong_objective": "gets the objective wrong",
-    "rejects_warm_start": "rejects an optimal schedule as its warm start",
+    "rejects_warm_start": "rejects a feasible schedule as its warm start",
     "error": "fails",
 }
 KINDS = tuple(_HEADLINES)
@@ -25,7 +25,7 @@ WRONG_ANSWERS = ("cuts_off_optimum", "admits_infeasible", "wrong_objective")
 
 @dataclass(frozen=True)
 class Fault:
-    """`schedule` is the evidence: the optimal one that the model loses, or the wrong one that it gives.
+    """`schedule` is the evidence: the one that the model loses, or the wrong one that it gives.
 
     `optimum` and `model_optimum` are None where there is no solution.
     """
@@ -57,7 +57,7 @@ class Audit:
     problem: str
     reference: str
     checked: int
-    undecided: int
+    undecided: tuple[str, ...]  # why, for each instance that was not solved
     faults: tuple[Fault, ...]
     stopped_by: StoppedBy
 
@@ -69,7 +69,7 @@ class Audit:
     @property
     def fault(self) -> Fault | None:
         """The fault on the smallest instance; a wrong answer comes before a warm start or an error."""
-        from milpshop.auditing.shrinking import size_of
+        from milpshop.auditing.editing import size_of
 
         wrong_answers = [fault for fault in self.faults if fault.kind in WRONG_ANSWERS]
         return min(wrong_answers or self.faults, key=lambda fault: size_of(fault.instance), default=None)
@@ -91,7 +91,7 @@ class Audit:
         else:
             lines = [f"{self.formulation} could not be checked on any instance."]
         if self.undecided:
-            lines.append(f"Not solved, and so not counted: {self.undecided:,}.")
+            lines.append(f"Not solved, and so not counted: {len(self.undecided):,} ({self.undecided[0]}).")
         if self.stopped_by in ("time_limit", "interrupt"):
             lines.append(
                 "The audit was cut short"

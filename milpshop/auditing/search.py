@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import cycle, islice
 
+from milpshop.auditing.editing import roughened, shrunk
 from milpshop.auditing.examination import Examination, UndecidedError
 from milpshop.auditing.findings import WRONG_ANSWERS, Fault
-from milpshop.auditing.shrinking import shrunk
 from milpshop.family import load
 from milpshop.instance import Instance
 from milpshop.modelling.lookup import FormulationRef
@@ -57,6 +57,8 @@ class _Search:
             if self.context.out_of_time():
                 return
             instance = draw(rng, size).in_ticks()
+            if rng.random() < 0.5:
+                instance = roughened(instance, rng)
             if instance not in seen and self._is_modelled(instance):
                 seen.add(instance)
                 yield instance
@@ -69,6 +71,8 @@ class _Search:
             return False
 
         self.shrinks[fault.kind] += 1
+        if fault.kind == "wrong_objective" and self.shrinks["admits_infeasible"]:
+            return
         shrunk(fault.instance, shows_fault, self.context.out_of_time)
         # On the way, a fault of a new kind may have shown.
         for other in list(self.verdicts.values()):

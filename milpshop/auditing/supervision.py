@@ -6,8 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from milpshop import fields
+from milpshop.auditing.editing import size_of
 from milpshop.auditing.findings import KINDS, WRONG_ANSWERS, Audit, Fault
-from milpshop.auditing.shrinking import size_of
 from milpshop.errors import InputError, SolverError, unknown
 from milpshop.family import Family, load
 from milpshop.instance import Instance
@@ -66,6 +66,8 @@ def audit(
         log.add(Fault("error", f"it gave no answer in {silence:.0f} s", log.latest))
     if log.faults.keys() & WRONG_ANSWERS:
         log.faults.pop("rejects_warm_start", None)  # it follows from the wrong answer
+    if "admits_infeasible" in log.faults:
+        log.faults.pop("wrong_objective", None)  # the same, where it does not reach the optimum
     if log.undecided and not log.checked and stopped_by == "finished":
         raise SolverError(f"no instance was solved: {log.undecided[0]}")
     return Audit(
@@ -75,7 +77,7 @@ def audit(
         if stand_in is None
         else f"the formulation {stand_in} (the problem has no brute force)",
         checked=log.checked,
-        undecided=len(log.undecided),
+        undecided=tuple(log.undecided),
         faults=tuple(log.faults[kind] for kind in KINDS if kind in log.faults),
         stopped_by=stopped_by,
     )

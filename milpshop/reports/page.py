@@ -9,6 +9,7 @@ from typing import Any
 from milpshop.reports.document import Cell, Document, Table, one_line
 
 _FIRST_TABLES = 2  # the figures follow the overall tables
+_LONG_TEXT = 30  # shorter names are never broken across lines
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2024; background: #fff; max-width: 64rem;
@@ -25,7 +26,7 @@ table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabul
         overflow-wrap: normal }
 th, td { padding: .25rem .65rem; text-align: right; vertical-align: top }
 th { vertical-align: bottom }
-td:not(.text) { white-space: nowrap }
+td:not(.long) { white-space: nowrap }
 .text { text-align: left }
 thead { border-top: 2px solid; border-bottom: 1px solid }
 tbody { border-bottom: 1px solid #c9ced4 }
@@ -68,7 +69,8 @@ def _table(table: Table, prefix: str) -> Iterator[str]:
         parts = []
         for place, cell in enumerate(cells):
             text = f"<b>{_escaped(cell.text)}</b>" if cell.best else _escaped(cell.text)
-            kind = ' class="text"' if place < table.labels else ""
+            classes = "text long" if len(cell.text) > _LONG_TEXT else "text"
+            kind = f' class="{classes}"' if place < table.labels else ""
             parts.append(f"<{tag}{kind}>{text}</{tag}>")
         return f"<tr>{''.join(parts)}</tr>"
 

@@ -61,8 +61,6 @@ def notes(runs: pd.DataFrame, environments: Iterable[Mapping[str, Any]]) -> Iter
         *([f"solver {_values(solvers)}"] if len(solvers) else []),
     ]
     yield "; ".join(parts) + "."
-    if (runs["kind"] == "heuristic").any():
-        yield "A heuristic's bound and gap come from the problem's cheap bounds, which tell it when to stop."
     for item in filter(None, environments):
         versions = ", ".join(f"{name} {version}" for name, version in item["versions"].items())
         yield f"{item['processor']}, {counted(item['cores'], 'core')}, {item['system']}; {versions}."

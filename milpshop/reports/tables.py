@@ -48,6 +48,7 @@ _RESULTS_NOTE = (
     "Best: the share of runs that reach the best bound or schedule of any method on their instance. "
     "Dev.: the mean deviation from it. A failed run counts with a gap of 100% and its whole time limit."
 )
+_HEURISTICS_NOTE = " A heuristic's bound and gap come from the problem's cheap bounds."
 _EFFORT_NOTE = (
     "Means. LP dev.: below the best schedule, over the LPs solved. "
     f"SGM: geometric mean with a shift of {SHIFT_SECONDS:g} s. PDI: primal-dual integral."
@@ -59,7 +60,8 @@ def tables(
 ) -> Iterator[Table]:
     by = [key for key in by if runs[key].nunique(dropna=False) > 1]
     overall = summarised(runs, [])
-    yield _summary("Results", overall, [], _RESULTS, _RESULTS_NOTE)
+    caveat = _HEURISTICS_NOTE if (runs["kind"] == "heuristic").any() else ""
+    yield _summary("Results", overall, [], _RESULTS, _RESULTS_NOTE + caveat)
     yield _summary("Models and effort", overall, [], _EFFORT, _EFFORT_NOTE)
     if (troubled := runs[runs["message"] != ""]).size:
         yield _messages(troubled)

@@ -21,7 +21,9 @@ def verdict(runs: pd.DataFrame, pairs: pd.DataFrame) -> str:
     if not is_bound.all():
         sentences += _on_solving(common[~is_bound], pairs, scope)
     if is_bound.any():
-        sentences += _on_bounds(common, pairs, scope if is_bound.all() else "Counting the named bounds too")
+        # A heuristic's bound is not its own.
+        proving = common[common["kind"] != "heuristic"]
+        sentences += _on_bounds(proving, pairs, scope if is_bound.all() else "Among bounds and models")
     return " ".join(sentences)
 
 
@@ -36,6 +38,8 @@ def _on_solving(runs: pd.DataFrame, pairs: pd.DataFrame, scope: str) -> list[str
         f"a mean gap of {best['mean_gap']:.2%}, {best['share_optimal']:.0%} proven optimal and a shifted "
         f"geometric mean time of {best['shifted_geometric_seconds']:.3g} s"
     )
+    if (runs["kind"][runs["method"] == best["method"]] == "heuristic").all():
+        figures += ", measured against the problem's cheap bounds"
     if len(table) == 1:
         return [f"{scope}, {best['method']} has {figures}."]
     return [
@@ -47,8 +51,6 @@ def _on_solving(runs: pd.DataFrame, pairs: pd.DataFrame, scope: str) -> list[str
 def _on_bounds(runs: pd.DataFrame, pairs: pd.DataFrame, scope: str) -> list[str]:
     table = _ranked(runs, "bound_deviation")
     best = table.iloc[0]
-    if len(table) == 1:
-        return [f"{scope}, {best['method']} is the only method."]
     first = (
         f"{scope}, {best['method']} gives the strongest bound: the best in {best['share_best_bound']:.0%} "
         f"of its runs, and {best['bound_deviation']:.2%} below the best on average."
@@ -78,7 +80,7 @@ def _support(table: pd.DataFrame, pairs: pd.DataFrame, column: str, measure: str
             level.append(rival["method"])
     sentences = [f"It is significantly better in {what} than {_listed(who)}." for what, who in beaten.items()]
     if level:
-        sentences.append(f"Its lead over {_listed(level)} is not significant at the {LEVEL:.0%} level.")
+        sentences.append(f"It is not significantly better than {_listed(level)} at the {LEVEL:.0%} level.")
     if table["wrong"].any():
         sentences.append(f"Ranked last for a refuted bound: {_listed(table['method'][table['wrong']])}.")
     return sentences

@@ -1,5 +1,6 @@
 """Make runs on a Dask cluster. Only the process that started the study touches the store."""
 
+import logging
 import os
 import pickle
 import queue
@@ -52,10 +53,18 @@ def connected(scheduler: Any) -> Iterator[Any]:
         ) from None
     except OSError:
         raise MilpshopError(f"no Dask scheduler answers at {scheduler}") from None
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(_has_no_traceback)
     try:
         yield client
     finally:
         client.close()
+        logger.removeFilter(_has_no_traceback)
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    """Dask logs pages of them when its scheduler goes away, which we report in one line."""
+    return not record.exc_info
 
 
 def run_on_cluster(

@@ -7,11 +7,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from milpshop import fields
 from milpshop.errors import InputError
 from milpshop.files import read
+from milpshop.problems import family_named
 from milpshop.solvers.settings import SolverSettings, installed_solver
 from milpshop.solving.call import usable_cores
 from milpshop.studies.cases import Case
@@ -22,13 +23,27 @@ from milpshop.studies.options import Options, checked, several
 from milpshop.studies.plan import Plan, Run
 from milpshop.studies.progress import Display, Tally
 from milpshop.studies.record import Record
-from milpshop.studies.store import Store
+from milpshop.studies.settings import settings_by_problem
+from milpshop.studies.store import Store, StoredKey
 from milpshop.studies.study_file import is_study_file, read_study
 
 if TYPE_CHECKING:
     from milpshop.reports import Report
 
 _REFRESH_SECONDS = 0.25
+
+
+class Sitting(NamedTuple):
+    """One go at a study. `keys` are its runs, among whatever else the store holds."""
+
+    database: Database
+    keys: set[StoredKey]
+    interrupted: bool
+
+    def report(self) -> "Report":
+        from milpshop.reports import Report
+
+        return Report(self.database, only=self.keys, interrupted=self.interrupted)
 
 
 def compare(
@@ -80,7 +95,8 @@ def compare(
     }
     local_cores = cores_to_use(cores, scheduler)
     plan = make_plan(instances, given, scale, local_cores)
-    return carry_out(plan, store, local_cores, scheduler, retry_failed=retry_failed, progress=progress)
+    sitting = carry_out(plan, store, local_cores, scheduler, retry_failed=retry_failed, progress=progress)
+    return sitting.report()
 
 
 def cores_to_use(cores: int | None, scheduler: Any) -> int | None:
@@ -103,7 +119,11 @@ def make_plan(instances: Any, given: Mapping[str, Any], scale: str | None, cores
     if len(items) > 1:
         raise InputError("give one study file alone, or instances")
     study = read_study(items[0], scale)
-    plan = Plan.of(study.cases(), Options(**{**study.options, **overrides}), cores)
+    options = Options(**{**study.options, **overrides})
+    if problems := study.generated_problems():
+        # Drawing a full study takes a minute or two, too long to wait to hear of a misspelt name.
+        settings_by_problem([family_named(problem) for problem in problems], options, cores)
+    plan = Plan.of(study.cases(), options, cores)
     return replace(plan, title=study.title, scale=study.scale)
 
 
@@ -115,7 +135,7 @@ def carry_out(
     *,
     retry_failed: bool = False,
     progress: bool = False,
-) -> "Report":
+) -> Sitting:
     database, interrupted = Database(store), False
     with ExitStack() as stack:
         if cores is None:
@@ -138,10 +158,7 @@ def carry_out(
         if waiting:
             refresh = stack.enter_context(Display(tally)).refresh if progress else lambda: None
             interrupted = _until_interrupted(partial(runner, waiting, keep), refresh)
-
-    from milpshop.reports import Report
-
-    return Report(database, only=keys, interrupted=interrupted)
+    return Sitting(database, keys, interrupted)
 
 
 def _cases(items: list[Any]) -> Iterator[Case]:

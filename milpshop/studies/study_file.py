@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from milpshop.errors import InputError, unknown
+from milpshop.problems import PROBLEMS
 from milpshop.studies.cases import Case
 from milpshop.studies.options import OPTION_NAMES, checked, text
 from milpshop.studies.sources import cases_from
@@ -24,6 +25,11 @@ class StudyFile:
     scale: str | None
     options: dict[str, Any]
     sources: list[Any]
+
+    def generated_problems(self) -> list[str]:
+        """The problems of all instances, or none if files would have to be read to know them."""
+        names = [source.get("generate") if isinstance(source, dict) else None for source in self.sources]
+        return list(dict.fromkeys(map(str, names))) if all(name in tuple(PROBLEMS) for name in names) else []
 
     def cases(self) -> Iterator[Case]:
         for index, source in enumerate(self.sources):

@@ -7,7 +7,7 @@ import pytest
 
 import milpshop as ms
 from milpshop.auditing import supervision
-from milpshop.auditing.shrinking import shrunk
+from milpshop.auditing.editing import shrunk
 from milpshop.cli import main
 from milpshop.family import load
 from milpshop.problems import PROBLEMS, family_named
@@ -56,7 +56,7 @@ def test_a_model_that_hangs_does_not_pass(own):
 
 
 def test_qm_as_printed_is_wrong_both_ways():
-    found = ms.audit(f"{EXAMPLES / 'qm_as_printed.py'}:PrintedQM", instances=6)
+    found = ms.audit(f"{EXAMPLES / 'qm_as_printed.py'}:PrintedQM", instances=10)
     faults = {fault.kind: fault for fault in found.faults}
     assert faults["cuts_off_optimum"].model_optimum > faults["cuts_off_optimum"].optimum
     assert faults["admits_infeasible"].model_optimum < faults["admits_infeasible"].optimum

@@ -124,7 +124,7 @@ def test_the_tests_are_scipy_s_with_an_instance_as_one_observation(made_up_store
     raw = [stats.wilcoxon(gaps[:, a], gaps[:, b]).pvalue for a, b in ((0, 1), (0, 2), (1, 2))]
     assert pairs["p_value"].tolist() == pytest.approx(raw)
     assert pairs["p_holm"].tolist() == pytest.approx([raw[0], 3 * raw[1], 3 * raw[1]])
-    assert "significantly better in gap than C. Its lead over B is not significant" in report.verdict
+    assert "significantly better in gap than C. It is not significantly better than B" in report.verdict
     assert "leave out the 1 run on such instances" in report.verdict
 
 

@@ -54,18 +54,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from rich.console import Console
+
     from milpshop.studies.comparison import carry_out, cores_to_use
     from milpshop.studies.outputs import checked_output
 
     cores = cores_to_use(arguments.cores, arguments.scheduler)
-    plan = _plan(arguments, cores)
+    with Console(stderr=True, quiet=arguments.quiet).status("Preparing the instances"):
+        plan = _plan(arguments, cores)
     store = arguments.store or _default_store(arguments.files[0], plan)
     for path in arguments.output:
         checked_output(path, store)
     if arguments.dry_run:
         print(plan.outline())
         return 0
-    report = carry_out(
+    sitting = carry_out(
         plan,
         store,
         cores,
@@ -73,12 +76,13 @@ def run(arguments: argparse.Namespace) -> int:
         retry_failed=arguments.retry_failed,
         progress=not arguments.quiet,
     )
-    if report.interrupted:
+    if sitting.interrupted:
         print(
             f"milpshop: interrupted; {store} holds the finished runs, and the same command resumes",
             file=sys.stderr,
         )
         return 130
+    report = sitting.report()
     for path in arguments.output:
         report.save(path)
     report.show()

@@ -1,9 +1,10 @@
-"""Make an instance as small as it can be while it still shows a fault.
+"""Edit an instance: make it awkward enough to show a fault, or as small as it can be while it does.
 
 The edits work on the instance's JSON and know no problem. Most of them give nonsense for any one problem,
 which the instance's own validation turns away.
 """
 
+import random
 from collections.abc import Callable, Iterator
 from itertools import combinations, permutations
 from typing import Any
@@ -14,6 +15,8 @@ from milpshop.instance import Instance
 
 _NOT_DATA = ("format", "problem", "name", "job_names", "machine_names")
 _MOST_NUMBERS_FOR_PAIRS = 10
+_ROUGHENED_SHARE = 0.3
+_ROUGHENING_TRIES = 10
 
 
 def size_of(instance: Instance) -> tuple[float, ...]:
@@ -41,6 +44,33 @@ def shrunk(
             return instance
 
 
+def roughened(instance: Instance, rng: random.Random) -> Instance:
+    """The instance with some numbers lowered to 0, to 1 or to another of its numbers, where that is valid.
+
+    Models go wrong on empty operations, ties and exact fits, which a generator draws too seldom.
+    """
+    data = _data(instance)
+    numbers = list(_numbers(data))
+    for _ in range(_ROUGHENING_TRIES):
+        lowered = (
+            min(number, rng.choice((0, 0, 1, rng.choice(numbers))))
+            if rng.random() < _ROUGHENED_SHARE
+            else number
+            for number in numbers
+        )
+        if (candidate := _valid(instance.problem, _with_numbers(data, lowered))) is not None:
+            return candidate
+    return instance
+
+
+def _valid(problem: str, data: dict[str, Any]) -> Instance | None:
+    try:
+        instance = instance_from_dict({"format": 1, "problem": problem, **data})
+    except InputError:
+        return None
+    return instance if instance.ticks_per_unit == 1 else None
+
+
 def _smaller(instance: Instance, tried: set[str]) -> Iterator[Instance]:
     data, size = _data(instance), size_of(instance)
     for edits in (
@@ -53,11 +83,8 @@ def _smaller(instance: Instance, tried: set[str]) -> Iterator[Instance]:
             if (text := repr(edited)) in tried:
                 continue
             tried.add(text)
-            try:
-                candidate = instance_from_dict({"format": 1, "problem": instance.problem, **edited})
-            except InputError:
-                continue
-            if candidate.ticks_per_unit == 1 and size_of(candidate) < size:
+            candidate = _valid(instance.problem, edited)
+            if candidate is not None and size_of(candidate) < size:
                 yield candidate
 
 
