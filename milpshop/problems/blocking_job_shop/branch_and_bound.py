@@ -11,7 +11,7 @@ import numpy as np
 from milpshop.compiling import inline, lean_kernel
 from milpshop.family import Bound
 from milpshop.problems.blocking_job_shop.bounds import job_bound
-from milpshop.problems.blocking_job_shop.checker import check, total_tardiness
+from milpshop.problems.blocking_job_shop.checker import check
 from milpshop.search.deepening import Deepening, TreeTooLargeError
 from milpshop.problems.blocking_job_shop.instance import BlockingJobShop
 from milpshop.problems.blocking_job_shop.network import (
@@ -40,6 +40,7 @@ class _Search(NamedTuple):
     threshold: np.ndarray  # by job: the later of its earliest end and its due date
     columns: np.ndarray
     best_time: np.ndarray
+    time_scale: np.ndarray  # the first release, and the mean duration rounded up
 
 
 class _Tree:
@@ -55,6 +56,7 @@ class _Tree:
             np.empty((events + 1, events), dtype=np.int64),
             np.array(pairs, dtype=np.int64).reshape(-1, 2),
             *(np.zeros(shape, dtype=np.int64) for shape in shapes),
+            np.array([network.earliest.min(), 1 + network.duration.sum() // max(1, len(network.duration))]),
         )
 
     def restart(self) -> None:
@@ -82,8 +84,8 @@ def new_deepening(shop: BlockingJobShop, context: Context) -> Deepening | None:
     network = network_of(shop, stops=True)
     if len(network.job) > _MOST_EVENTS:
         return None
-    reachable = total_tardiness(shop, context.incumbent or first_schedule(shop))
-    return Deepening(_Tree(shop, network, context), job_bound(shop, context).value, reachable, SOURCE)
+    context.offer(first_schedule(shop), "basic-repair")
+    return Deepening(_Tree(shop, network, context), job_bound(shop, context).value, context.objective, SOURCE)
 
 
 def tree_bound(shop: BlockingJobShop, context: Context) -> Bound:
@@ -120,8 +122,9 @@ def _explore(state: _Search, following: np.ndarray, due: np.ndarray, nodes: int)
 def _settle(state: _Search, following: np.ndarray, due: np.ndarray) -> tuple[int, int]:
     """Fix every pair that has one order left. Returns the pair to branch on in its cheaper order, or
     (−1, −1) at a dead end or a schedule."""
-    distance, pairs, trail, _, counters, threshold, columns, best_time = state
+    distance, pairs, trail, _, counters, threshold, columns, best_time, _ = state
     earliest, operations = distance[len(distance) - 1], len(following)
+    origin, unit = state.time_scale[0], state.time_scale[1] / 2
     while True:
         cost = _tardiness(earliest, due, threshold, operations)
         first, second, best_score, changed, index = -1, -1, -1.0, False, 0
@@ -137,7 +140,8 @@ def _settle(state: _Search, following: np.ndarray, due: np.ndarray) -> tuple[int
                     return -1, -1
                 if b_first < room:
                     overlap = earliest[following[a]] > earliest[b] and earliest[following[b]] > earliest[a]
-                    score = (a_first + 1.0) * (b_first + 1.0)
+                    # Costly both ways, and early: an early choice moves much that follows.
+                    score = (a_first + unit) * (b_first + unit) / (2 * unit + earliest[b] - origin)
                     if overlap and score > best_score:
                         first, second, best_score = a, b, score
                     index += 1

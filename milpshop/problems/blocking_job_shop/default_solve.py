@@ -7,6 +7,7 @@ from milpshop.problems.blocking_job_shop.repair import first_schedule
 from milpshop.running.context import Context
 from milpshop.running.lanes import side_by_side
 
+_PAIRS_PROVEN_AT_ONCE = 100
 _FIRST_TREE_SHARE = 0.05
 _LAGRANGIAN_SHARE = 0.4
 # The tree goes on if its first, short run comes this near the prices' bound.
@@ -18,6 +19,8 @@ _LARGEST_BIG_M = 10**6
 def solve(shop: BlockingJobShop, context: Context) -> None:
     context.offer(first_schedule(shop), "basic-repair")
     context.prove(bounds.machine_bound(shop, context).value, "machine")
+    if context.lanes == 1 and count_machine_pairs(network_of(shop)) <= _PAIRS_PROVEN_AT_ONCE:
+        _prove(shop, context.part(context.remaining() / 2))
     if not context.stopped():
         side_by_side(context, search=lambda part: _search(shop, part), prove=lambda part: _prove(shop, part))
 

@@ -26,6 +26,7 @@ _SCALE = 4096
 _NEVER = 2**61
 _PATIENCE = 25
 _LEAST_STEP = 2e-3
+_LEAST_GAIN = 1e-5
 _AVERAGING = 0.1
 
 
@@ -52,19 +53,19 @@ def lagrangian_bound(shop: BlockingJobShop, context: Context) -> Bound:
     centre = np.zeros((plans.machines, periods.count))
     value, direction = plans.at(centre)
     step, stalled = 0.1, 0
-    while step > _LEAST_STEP and not context.stopped():
+    while step > _LEAST_STEP and best < target * periods.ticks and not context.stopped():
         ascent = np.where((centre > 0) | (direction > 0), direction, 0)
         length = step * max(target - value / _SCALE, 1) / max(float(np.square(ascent).sum()), 1e-9)
         prices = np.clip(centre + length * ascent, 0, shop.n_jobs)
         tried, excess = plans.at(prices)
         direction += _AVERAGING * (excess - direction)
-        stalled = 0 if tried > value else stalled + 1
+        stalled = 0 if tried - value > _LEAST_GAIN * target * _SCALE else stalled + 1
         if tried > value:
-            centre, value, step = prices, tried, min(2.0, 1.05 * step)
+            centre, value, step = prices, tried, step if stalled else min(2.0, 1.05 * step)
             best = max(best, -(-value * periods.ticks // _SCALE))
             context.prove(best, _SOURCE)
-        elif stalled % _PATIENCE == 0:
-            step *= 0.6
+        if stalled == _PATIENCE:
+            step, stalled = 0.6 * step, 0
     return Bound(best)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from milpshop.compiling import lean_kernel
 from milpshop.problems.blocking_job_shop.network import Network
+from milpshop.problems.blocking_job_shop.operation_lists import shift
 from milpshop.problems.blocking_job_shop.repair import REPAIRED, Repair, repair
 from milpshop.search import rng
 
@@ -16,19 +17,6 @@ def place_of(listed: np.ndarray, operation: int) -> int:
     while listed[place] != operation:
         place += 1
     return place
-
-
-@lean_kernel
-def shift(listed: np.ndarray, job: np.ndarray, source: int, target: int) -> None:
-    """Move an operation to another place, and with it those of its job that it would otherwise pass."""
-    owner, step = job[listed[source]], 1 if target > source else -1
-    for place in range(target, source - step, -step):
-        if job[listed[place]] == owner:
-            moved = listed[place]
-            for index in range(place, target, step):
-                listed[index] = listed[index + step]
-            listed[target] = moved
-            target -= step
 
 
 @lean_kernel

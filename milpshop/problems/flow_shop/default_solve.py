@@ -7,6 +7,7 @@ from milpshop.problems.flow_shop.sequences import first_schedule
 from milpshop.running.context import Context
 from milpshop.running.lanes import side_by_side
 
+_JOBS_PROVEN_AT_ONCE = 9
 _MOST_ENUMERATED_JOBS = 7
 _FIRST_TREE_SHARE = 0.15
 # The tree goes on, in place of the model, if its first run closes this share of the gap.
@@ -18,6 +19,8 @@ _LONGEST_MODEL_DURATION = 10**5
 def solve(shop: FlowShop, context: Context) -> None:
     context.offer(first_schedule(shop), "first-schedule")
     context.prove(machine_bound(shop, context).value, "machine")
+    if context.lanes == 1 and shop.n_jobs <= _JOBS_PROVEN_AT_ONCE:
+        _prove(shop, context.part(context.remaining() / 2))
     if not context.stopped():
         side_by_side(context, search=lambda part: _search(shop, part), prove=lambda part: _prove(shop, part))
 

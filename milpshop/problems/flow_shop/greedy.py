@@ -7,7 +7,7 @@ import numpy as np
 
 from milpshop import fields
 from milpshop.compiling import lean_kernel
-from milpshop.problems.flow_shop.evaluation import Line, insertion_values, line_of, move, value_of
+from milpshop.problems.flow_shop.evaluation import NO_VALUE, Line, insertion_values, line_of, move, value_of
 from milpshop.problems.flow_shop.instance import (
     CORE_IDLE,
     IDLE_WITH_HEADS,
@@ -23,7 +23,9 @@ from milpshop.search.permutations import copy
 
 _INSERTIONS_PER_JOB_PAIR = 500
 _FEWEST_REMOVED, _MOST_REMOVED = 2, 8
-_PLACED, _UNIMPROVED, _CANDIDATE, _CURRENT, _BEST = range(5)
+# Idle time hangs on the first few jobs, which small changes cannot replace, so that search restarts.
+_IDLE_ROUNDS = 40
+_PLACED, _UNIMPROVED, _ROUNDS, _CANDIDATE, _CURRENT, _BEST = range(6)
 
 
 class _Walk(NamedTuple):
@@ -69,7 +71,7 @@ def improve(shop: FlowShop, context: Context, iterations: int | None) -> None:
     assert context.incumbent is not None
     order = np.array(order_of(shop, context.incumbent), dtype=np.int64)
     best = value_of(line, order, len(order), 0)
-    counters = np.array([len(order), 0, best, best, best])
+    counters = np.array([len(order), 0, 0, best, best, best])
     walk = _Walk(*(order.copy() for _ in range(5)), counters, rng.new_state(context.seed))
     temperature = _temperature(line)
     for count in chunks(context, iterations):
@@ -116,11 +118,15 @@ def _insert(line: Line, walk: _Walk, count: int, temperature: float) -> None:
             copy(candidate, best)
         if counters[_UNIMPROVED] < jobs:
             continue
+        counters[_ROUNDS] = 0 if value < counters[_CURRENT] else counters[_ROUNDS] + 1
         if value - counters[_CURRENT] <= -temperature * math.log(1 - rng.uniform(random)):
             counters[_CURRENT] = value
             copy(candidate, current)
         copy(current, candidate)
-        for _ in range(min(jobs, _FEWEST_REMOVED + rng.below(random, _MOST_REMOVED - _FEWEST_REMOVED + 1))):
+        removed = min(jobs, _FEWEST_REMOVED + rng.below(random, _MOST_REMOVED - _FEWEST_REMOVED + 1))
+        if line.criterion in (IDLE_WITH_HEADS, CORE_IDLE) and counters[_ROUNDS] > _IDLE_ROUNDS:
+            removed, counters[_CURRENT] = jobs, NO_VALUE
+        for _ in range(removed):
             move(candidate, rng.below(random, counters[_PLACED]), jobs - 1)
             counters[_PLACED] -= 1
         for place in range(1, jobs):

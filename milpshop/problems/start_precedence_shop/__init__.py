@@ -21,7 +21,12 @@ _HEURISTICS = (
         "start whatever can start first, the busiest machine first",
         f"{__name__}.list_scheduling:dispatch",
     ),
-    Entry("tabu-search", ("tabu",), "move operations within critical blocks", f"{__name__}.tabu:tabu_search"),
+    Entry(
+        "annealing",
+        ("simulated-annealing",),
+        "carry stretches of jobs to other times",
+        f"{__name__}.annealing:anneal",
+    ),
     *(
         Entry(case, (), summary, f"{__name__}.special_cases:{case.replace('-', '_')}")
         for case, summary in (
@@ -53,7 +58,7 @@ FAMILY = Family(
     formulations=_FORMULATIONS,
     heuristics=_HEURISTICS,
     bounds=_BOUNDS,
-    default_warm_start="tabu-search",
+    default_warm_start="annealing",
     default_solve=f"{__name__}.default_solve:solve",
     generator=f"{__name__}.generator:generate",
     tiny_instance=f"{__name__}.generator:tiny_instance",

@@ -1,4 +1,4 @@
-"""The default solve: a polynomial algorithm where one fits, else tabu search beside the model."""
+"""The default solve: a polynomial algorithm where one fits, else annealing beside the model."""
 
 from milpshop.problems.start_precedence_shop.bounds import machine_bound
 from milpshop.problems.start_precedence_shop.instance import StartPrecedenceShop
@@ -7,7 +7,8 @@ from milpshop.problems.start_precedence_shop.special_cases import recognise, sol
 from milpshop.running.context import Context
 from milpshop.running.lanes import side_by_side
 
-_MOST_MODEL_PAIRS = 5000
+_FIRST_MOVES_PER_OPERATION = 100
+_MOST_MODEL_PAIRS = 1000
 _LARGEST_BIG_M = 10**6
 
 
@@ -22,9 +23,14 @@ def solve(shop: StartPrecedenceShop, context: Context) -> None:
 
 
 def _search(shop: StartPrecedenceShop, context: Context) -> None:
-    from milpshop.problems.start_precedence_shop.tabu import improve
+    """Ever slower runs, so that one of them suits the time limit."""
+    from milpshop.problems.start_precedence_shop.annealing import cool
+    from milpshop.search.rng import new_state
 
-    improve(shop, context, None)
+    moves, random = _FIRST_MOVES_PER_OPERATION * len(shop.chains), new_state(context.seed)
+    while not context.stopped():
+        cool(shop, context, moves, random)
+        moves += moves // 2
 
 
 def _prove(shop: StartPrecedenceShop, context: Context) -> None:
