@@ -59,7 +59,7 @@ def described(stored: Stored, runs: pd.DataFrame) -> pd.DataFrame:
     instances = instances.assign(
         label=distinct_names(instances["name"], instances["digest"]),
         size=[
-            f"{jobs}×{machines}"
+            f"{jobs}x{machines}"
             for jobs, machines in zip(instances["jobs"], instances["machines"], strict=True)
         ],
     ).rename(columns={"set_name": "set"})

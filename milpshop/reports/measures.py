@@ -55,6 +55,7 @@ def with_refutations(runs: pd.DataFrame) -> pd.DataFrame:
 
 def with_measures(runs: pd.DataFrame) -> pd.DataFrame:
     instance, objective, refuted = runs["instance"], runs["objective"], runs["refuted"]
+    runs = runs.assign(lp_bound=runs["lp_bound"].mask(refuted))
     failed, schedules = runs["outcome"].isin(FAILURES), runs["kind"] != "bound"
 
     bound = _claimed_bound(runs).mask(refuted)

@@ -46,7 +46,8 @@ _EFFORT = (
 )
 _RESULTS_NOTE = (
     "Best: the share of runs that reach the best bound or schedule of any method on their instance. "
-    "Dev.: the mean deviation from it. A failed run counts with a gap of 100% and its whole time limit."
+    "Dev.: the mean deviation from it. A run with no schedule has a gap of 100%, and a failed run is "
+    "charged its whole time limit."
 )
 _HEURISTICS_NOTE = " A heuristic's bound and gap come from the problem's cheap bounds."
 _EFFORT_NOTE = (

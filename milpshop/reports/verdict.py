@@ -24,6 +24,8 @@ def verdict(runs: pd.DataFrame, pairs: pd.DataFrame) -> str:
         # A heuristic's bound is not its own.
         proving = common[common["kind"] != "heuristic"]
         sentences += _on_bounds(proving, pairs, scope if is_bound.all() else "Among bounds and models")
+    if wrong := common["method"][common["refuted"]].unique().tolist():
+        sentences.append(f"Ranked last for a refuted bound: {_listed(wrong)}.")
     return " ".join(sentences)
 
 
@@ -81,8 +83,6 @@ def _support(table: pd.DataFrame, pairs: pd.DataFrame, column: str, measure: str
     sentences = [f"It is significantly better in {what} than {_listed(who)}." for what, who in beaten.items()]
     if level:
         sentences.append(f"It is not significantly better than {_listed(level)} at the {LEVEL:.0%} level.")
-    if table["wrong"].any():
-        sentences.append(f"Ranked last for a refuted bound: {_listed(table['method'][table['wrong']])}.")
     return sentences
 
 

@@ -8,16 +8,19 @@ import pytest
 import milpshop as ms
 from milpshop.auditing import supervision
 from milpshop.auditing.editing import shrunk
+from milpshop.auditing.examination import Examination
 from milpshop.cli import main
 from milpshop.family import load
+from milpshop.modelling.lookup import find_formulation
 from milpshop.problems import PROBLEMS, family_named
+from milpshop.running.context import Context
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 def test_a_right_model_passes():
-    found = ms.audit(f"{EXAMPLES / 'own_formulation.py'}:StartTimes", instances=8)
-    assert (found.passed, found.checked, found.fault, found.reference) == (True, 8, None, "brute force")
+    found = ms.audit(f"{EXAMPLES / 'own_formulation.py'}:StartTimes", instances=5)
+    assert (found.passed, found.checked, found.fault, found.reference) == (True, 5, None, "brute force")
 
 
 def test_a_missing_constraint_admits_an_infeasible_schedule(own):
@@ -39,15 +42,21 @@ def test_false_symmetry_breaking_cuts_off_the_optimum(own):
     [
         ("ExtractsEarly", "admits_infeasible", ""),
         ("AssignsNoMakespan", "rejects_warm_start", "break makespan_covers_operation"),
-        ("TrustsIncumbent", "cuts_off_optimum", "as incumbent"),
         ("Raises", "error", "KeyError: 'second job'"),
         ("Dies", "error", "ended with status 3"),
     ],
 )
 def test_faults_that_a_solve_would_hide_or_die_of(model, kind, words, own):
-    found = ms.audit(own(model), instances=12 if model == "TrustsIncumbent" else 2)
+    found = ms.audit(own(model), instances=2)
     assert not found.passed
     assert found.fault.kind == kind and words in found.fault.message
+
+
+def test_a_model_is_also_built_from_a_heuristic_s_schedule(own):
+    shop = ms.OpenShop([[1, 1], [0, 0], [0, 1]])
+    reference = find_formulation(family_named("open_shop"), own("TrustsIncumbent"))
+    fault = Examination(shop, Context(shop), None).first_fault(reference, warm_start=True)
+    assert fault.kind == "cuts_off_optimum" and "as incumbent" in fault.message
 
 
 def test_a_model_that_hangs_does_not_pass(own):

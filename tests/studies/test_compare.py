@@ -8,7 +8,9 @@ import pytest
 import milpshop as ms
 from milpshop.cli import main
 from milpshop.problems import family_named
+from milpshop.reports.labels import method_labels
 from milpshop.solving.call import usable_cores
+from milpshop.studies.comparison import make_plan
 
 
 def test_every_combination_is_run_and_kept_whole(shops, tmp_path, capsys):
@@ -58,6 +60,17 @@ def test_heuristics_bounds_and_the_default_solve_are_methods_too(shops):
     assert set(runs["outcome"]) == {"finished"}
     assert set(runs["objective"].dropna()) == {7}
     assert 0 < runs["lower_bound"][runs["kind"] == "bound"].item() <= 7
+
+
+def test_a_heuristic_s_parameters_are_checked_and_make_methods_of_their_own(shops):
+    def settings(*heuristics):
+        return make_plan(shops, {"heuristics": heuristics}, None, 1).all_settings
+
+    found = settings("GA-ND", "ga-nd", {"name": "GA-ND", "iterations": 5})
+    labels = method_labels({place: setting.content for place, setting in enumerate(found)})
+    assert labels == {0: "GA-ND", 1: "GA-ND (iterations=5)"}
+    with pytest.raises(ms.InputError, match="did you mean 'iterations'"):
+        settings({"name": "GA-ND", "iteration": 5})
 
 
 def test_a_method_runs_on_the_problems_that_have_it(shops, quick):

@@ -45,10 +45,10 @@ def test_the_measures_count_failed_and_timed_out_runs(made_up_store):
     for name, values in expected.items():
         assert by_method(report)[name].tolist() == pytest.approx(values), name
     assert report.summary()[["size", "method", "failed"]].to_numpy().tolist() == [
-        ["1×1", "A", 0],
-        ["1×1", "B", 0],
-        ["2×1", "A", 0],
-        ["2×1", "B", 1],
+        ["1x1", "A", 0],
+        ["1x1", "B", 0],
+        ["2x1", "A", 0],
+        ["2x1", "B", 1],
     ]
     assert "bb: it died" in str(report)
 
