@@ -11,6 +11,9 @@ from milpshop import fields, limits
 from milpshop.errors import InputError
 from milpshop.exact import Number, exact
 
+# A pandas index on these says nothing about the order of jobs or machines.
+_UNALIGNED = ("conflicts", "precedences", "job_names", "machine_names")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Instance(ABC):
@@ -42,8 +45,14 @@ class Instance(ABC):
 
     def __post_init__(self) -> None:
         self._set("name", fields.text(self.name, "name"))
-        tables = {field: value for field, value in vars(self).items() if hasattr(value, "reindex")}
+        tables = {
+            field: value
+            for field, value in vars(self).items()
+            if hasattr(value, "to_numpy") and hasattr(value, "loc") and field not in _UNALIGNED
+        }
         self._normalise()
+        if self.job_names is None and "jobs" in tables:
+            self._set("job_names", fields.labels(tables["jobs"], "index"))
         for field, count in (("job_names", self.n_jobs), ("machine_names", self.n_machines)):
             if getattr(self, field) is not None:
                 self._set(field, fields.names(getattr(self, field), field, count))
@@ -96,12 +105,17 @@ class Instance(ABC):
 
     def _check_alignment(self, tables: dict[str, Any]) -> None:
         """Rows are taken in order, so a pandas object that labels them in another is refused."""
-        for field in tables.keys() - {"conflicts", "job_names", "machine_names"}:
-            found = [str(label) for label in tables[field].index]
-            jobs = [self.job_label(job) for job in range(self.n_jobs)]
-            machines = [self.machine_label(machine) for machine in range(self.n_machines)]
-            if found not in (jobs, machines) and sorted(found) in (sorted(jobs), sorted(machines)):
+        if not tables:
+            return
+        orders = [
+            list(map(self.job_label, range(self.n_jobs))),
+            list(map(self.machine_label, range(self.n_machines))),
+        ]
+        for field, table in tables.items():
+            found = [str(label) for label in table.index]
+            if found not in orders and sorted(found) in map(sorted, orders):
                 raise InputError(f"{field}: its index has the same labels in another order; reindex it")
+            orders.append(found)
 
     def _check_magnitudes(self) -> None:
         factor = self.ticks_per_unit

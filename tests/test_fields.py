@@ -64,6 +64,7 @@ def test_pandas_labels_become_names():
     shop = ms.OpenShop(NAMED)
     assert (shop.job_names, shop.machine_names) == (("a", "b", "c"), ("Saw", "Drill"))
     assert ms.ParallelMachines(2, NAMED["Saw"]).job_names == ("a", "b", "c")
+    assert ms.JobShop(pd.Series({"a": [(0, 1)], "b": [(1, 2)]})).job_names == ("a", "b")
     assert ms.OpenShop(pd.DataFrame(DURATIONS)) == ms.OpenShop(DURATIONS)
 
 
@@ -137,6 +138,7 @@ def test_conflicts_are_never_guessed(durations, conflicts, message):
             lambda: ms.BlockingJobShop([[(0, 1)]] * 3, NAMED["Saw"][::-1], [1, 2, 3], job_names=NAMED.index),
             "release_dates: .*another order",
         ),
+        (lambda: ms.BlockingJobShop([[(0, 1)]] * 3, NAMED["Saw"], NAMED["Saw"][::-1]), "another order"),
         (lambda: ms.OpenShop(NAMED.where(NAMED > 1)), r"durations\[1\]\[1\]"),
         (lambda: ms.ParallelMachines(1, pd.Series(pd.to_timedelta([1], "h"))), "hours or minutes"),
         (lambda: ms.OpenShop(DURATIONS, job_names=["a", "b", "a"]), "used twice"),

@@ -4,7 +4,7 @@ import csv
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import accumulate, chain, islice
 from typing import NamedTuple
 
 from milpshop import fields, limits
@@ -28,6 +28,7 @@ class Row(NamedTuple):
 
     number: int
     cells: list[str]
+    width: int = 0  # in a CSV file, with the empty cells
 
     def cell(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
@@ -108,12 +109,12 @@ def sample_rows(lines: list[str], delimiter: str) -> list[Row]:
 
 
 def split_rows(lines: list[str], delimiter: str) -> list[Row]:
-    cells = 0
+    # Count first: making the rows takes ten times as long.
     if delimiter != BLANKS:
-        cells = len(lines) + sum(line.count(delimiter) for line in lines)
+        check_limit(len(lines) + sum(line.count(delimiter) for line in lines), limits.MAX_CELLS, "cells")
     elif sum(map(len, lines)) > limits.MAX_CELLS:
-        cells = sum(map(len, map(str.split, lines)))
-    check_limit(cells, limits.MAX_CELLS, "cells")
+        for cells in accumulate(map(len, map(str.split, lines))):
+            check_limit(cells, limits.MAX_CELLS, "cells")
     with collector_paused():
         return list(_rows(lines, delimiter))
 
@@ -133,7 +134,7 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
             if reader.line_num > len(lines):
                 break
             if cells := trimmed([cell.strip(_PADDING) for cell in raw]):
-                yield Row(number, cells)
+                yield Row(number, cells, len(raw))
             number = reader.line_num + 1
     except csv.Error:
         pass

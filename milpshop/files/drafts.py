@@ -107,7 +107,7 @@ def _fitted(draft: Draft, instance_type: type[Instance]) -> dict[str, Any]:
     if draft.durations is None:
         raise InputError(
             f"{problem} needs one duration for each job and no machine for it; "
-            "leave other columns out with --column HEADER=ignore"
+            "see --column HEADER=duration and --column HEADER=ignore"
         )
     return {**values, **extra, **(_by_agent(draft, groups) if groups else {"durations": draft.durations})}
 

@@ -9,7 +9,7 @@ from milpshop.files.numerals import is_numeral
 
 _EDGE_HEADERS = {("source", "target"), ("from", "to"), ("u", "v"), ("i", "j"), ("j", "k"), ("a", "b")}
 _JOB_WORDS = re.compile(
-    r"job|task|order|node|vertex|first|second|other|left|right|^source|target|conflict|incompat"
+    r"job|task|order|node|vertex|first|second|other|left|right|^source|target|with|neighbo|conflict|incompat"
 )
 _MOST_TITLE_ROWS = 50
 

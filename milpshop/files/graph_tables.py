@@ -46,6 +46,26 @@ def pairs_of_rows(grid: Grid, labels: JobLabels, layout: str | None, agreement: 
     return _edges(grid, header, _without_counts(grid, rows, labels, layout, header), labels)
 
 
+def plain_edges(lines: list[str], delimiter: str, labels: JobLabels) -> np.ndarray | None:
+    """A long list of numbered edges, read ten times faster. None leaves all else to `pairs_of_rows`."""
+    head = Grid(sample_rows(lines, delimiter), delimiter, None)
+    header, rows = header_and_body(head, labels)
+    if not rows or _layout(head, header, rows, labels) or labels.has_padded_numbers:
+        return None
+    try:
+        body = (line for line in lines[rows[0].number - 1 :] if line)
+        ends = np.loadtxt(body, np.int64, None, None if delimiter == BLANKS else delimiter, ndmin=2)
+        if header is None and ends[0].tolist() == [labels.count, len(ends) - 1]:
+            ends = ends[1:]
+        if ends.shape[1] != 2 or len(ends) < labels.count or (ends[:, 0] == ends[:, 1]).any():
+            return None
+        distinct, inverse = np.unique(ends, return_inverse=True)
+        job_of = labels.resolve([str(label) for label in distinct.tolist()], str)
+    except ValueError:  # An InputError too: the slow way finds the line to name.
+        return None
+    return np.array(list(job_of.values()))[inverse].reshape(-1, 2)
+
+
 def _layout(grid: Grid, header: Row | None, rows: list[Row], labels: JobLabels) -> str | None:
     """None stands for an edge list, which may start with its counts."""
     if header and any(map(names_resources, header.cells)):
@@ -54,6 +74,11 @@ def _layout(grid: Grid, header: Row | None, rows: list[Row], labels: JobLabels) 
         return None if headers_edges(header.cells) else "resources"
     if is_matrix(header, rows, labels):
         return "matrix"
+    if header and len(header.cells) == 2 and names_a_job(header.cells[0]) and not headers_edges(header.cells):
+        raise InputError(
+            f"{grid.place(header)}: the column {quoted(header.cells[1])} could hold jobs or resources; "
+            "give --graph-layout edges or --graph-layout resources"
+        )
     if not header or not _is_incidence(header, rows):
         return None
     if len(rows) == len(header.cells) - 1 and not any(

@@ -11,7 +11,7 @@ from milpshop.errors import InputError
 from milpshop.files import json_text
 from milpshop.files.cells import Grid, Row, split_lines, split_rows
 from milpshop.files.graph_formats import dimacs_pairs, graphml_pairs, is_dimacs
-from milpshop.files.graph_tables import graph_delimiter, pairs_of_rows
+from milpshop.files.graph_tables import graph_delimiter, pairs_of_rows, plain_edges
 from milpshop.files.job_labels import JobLabels
 from milpshop.files.messages import listing, located, note
 from milpshop.files.options import Options
@@ -20,6 +20,8 @@ from milpshop.files.sources import Source, open_source
 from milpshop.instance import Instance
 from milpshop.problems.common.conflicts import ConflictGraph, conflict_graph
 from milpshop.problems.common.job_pairs import check_count
+
+_LONG_LIST = 2_000
 
 
 def read_graph(conflicts: Any, instance: Instance, options: Options) -> ConflictGraph:
@@ -52,6 +54,9 @@ def _pairs(source: Source, labels: JobLabels, options: Options) -> np.ndarray:
         if is_dimacs(lines):
             return dimacs_pairs(lines, labels)
         delimiter = graph_delimiter(lines, labels)
+        is_long = len(lines) > _LONG_LIST and options.graph_layout is None
+        if is_long and (pairs := plain_edges(lines, delimiter, labels)) is not None:
+            return pairs
         grid = Grid(split_rows(lines, delimiter), delimiter, options.decimal)
     return pairs_of_rows(grid, labels, options.graph_layout, options.agreement)
 
@@ -76,5 +81,6 @@ def _graph_sheet(sheets: list[Grid]) -> Grid:
 
 
 def _complement(graph: ConflictGraph) -> ConflictGraph:
-    check_count(graph.n_jobs * (graph.n_jobs - 1) // 2 - len(graph))
+    with located("the complement of the agreement graph"):
+        check_count(graph.n_jobs * (graph.n_jobs - 1) // 2 - len(graph))
     return ConflictGraph(graph.n_jobs, np.argwhere(np.triu(~graph.matrix, 1)))

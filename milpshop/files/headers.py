@@ -1,7 +1,7 @@
 """Find a table's header row, and what each of its columns means."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -12,64 +12,45 @@ from milpshop.files.numerals import is_numeral
 
 IGNORE = "ignore"
 
+
+def _listed(text: str) -> tuple[str, ...]:
+    return tuple(text.split(", "))
+
+
 # For each meaning, the headers that have it. Among a job's, the first listed wins.
 HEADERS = {
-    "job": ("job", "jobs", "job id", "job no", "job nr", "job number", "job name"),
-    "operation": (
-        "operation no",
-        "operation number",
-        "op no",
-        "step",
-        "step no",
-        "sequence",
-        "seq",
-        "position",
+    "job": _listed("job, jobs, job id, job no, job nr, job number, job name"),
+    "operation": _listed("operation no, operation number, op no, step, step no, sequence, seq, position"),
+    "machine": _listed(
+        "machine, machines, machine name, machine id, machine no, machine number, station, workstation, "
+        "work centre, work center, workcenter"
     ),
-    "machine": (
-        *("machine", "machines", "machine name", "machine id", "machine no", "machine number"),
-        *("station", "workstation", "work centre", "work center", "workcenter"),
+    "duration": _listed(
+        "duration, durations, processing time, processing times, process time, proc time, time, times, "
+        "run time, runtime, hours, minutes, days, seconds, p, pj, p j"
     ),
-    "duration": (
-        *("duration", "durations", "processing time", "processing times", "process time", "proc time"),
-        *("time", "times", "run time", "runtime", "hours", "minutes", "days", "seconds", "p", "pj", "p j"),
-    ),
-    "release_date": (
-        "release date",
-        "release dates",
-        "release",
-        "release time",
-        "ready time",
-        "earliest start",
-    ),
-    "due_date": ("due date", "due dates", "due", "due time"),
-    "agent": ("agent",),
-    "conflicts": ("conflicts", "conflict", "conflicts with", "conflicting jobs", "incompatible with"),
-    "resources": ("resources", "resource", "exclusive resources", "tools", "tool", "needs"),
-    "speed": ("speed", "speeds"),
-    "start": ("start", "start time", "from", "down from", "downtime start"),
-    "end": ("end", "end time", "finish", "to", "until", "down to", "down until", "downtime end"),
+    "release_date": _listed("release date, release dates, release, release time, ready time, earliest start"),
+    "due_date": _listed("due date, due dates, due, due time"),
+    "agent": _listed("agent"),
+    "conflicts": _listed("conflicts, conflict, conflicts with, conflicting jobs, incompatible with"),
+    "resources": _listed("resources, resource, exclusive resources, tools, tool, needs"),
+    "speed": _listed("speed, speeds"),
+    "start": _listed("start, start time, from, down from, downtime start"),
+    "end": _listed("end, end time, finish, to, until, down to, down until, downtime end"),
 }
-# These name the job if no other column does. Otherwise the first few number its operations.
+MACHINE_MEANINGS = ("machine", "speed", "start", "end")
+JOB_MEANINGS = tuple(meaning for meaning in HEADERS if meaning not in MACHINE_MEANINGS[1:])
+
+# These name the job if no other column does. Otherwise they number its operations.
 _STEP_OR_JOB = ("order", "task", "operation", "op")
-_LABELS = (
-    *("order id", "order no", "order number", "work order", "task id", "task name", "name", "id"),
-    *("part", "product", "item", "batch", "lot", "no", "nr", "index"),
+_LABELS = _listed(
+    "order id, order no, order number, work order, task id, task name, name, id, part, product, item, "
+    "batch, lot, no, nr, index"
 )
-_REMARKS = (
-    *("note", "notes", "comment", "comments", "remark", "remarks", "description", "customer", "status"),
-    *(
-        "priority",
-        "weight",
-        "quantity",
-        "qty",
-        "total",
-        "totals",
-        "sum",
-        "total time",
-        "deadline",
-        "date",
-        "#",
-    ),
+_REMARKS = _listed(
+    "cost, costs, price, setup time, setup times, note, notes, comment, comments, remark, remarks, "
+    "description, customer, status, priority, weight, quantity, qty, total, totals, sum, total time, "
+    "deadline, date, #"
 )
 _KEYWORDS = {
     "conflict": "conflicts",
@@ -211,6 +192,8 @@ def read_header(rows: list[Row], index: int, chosen: Mapping[str, str]) -> Heade
     for meaning, places in found.items():
         if len(places) > 1:
             raise _doubled(row, places, meaning)
+    if ("start" in found) != ("end" in found) and not found.keys() & {"duration", "machine"}:
+        others = sorted(others + (found.pop("start", None) or found.pop("end")))  # a machine called Finish
     columns = {meaning: places[0] for meaning, places in found.items()}
     remarks += _assign_labels(row, labels, columns)
     return Header(index, row, columns, others, remarks)
@@ -238,12 +221,10 @@ def _doubled(row: Row, places: list[int], meaning: str) -> InputError:
     )
 
 
-def misspelling(heading: str, header: Header) -> str | None:
-    """The known header that this one nearly is, among those that the table lacks."""
+def misspelling(heading: str, meanings: Collection[str]) -> str | None:
+    """The known header that this one nearly is, among those with one of these meanings."""
     key = folded(heading)
-    wanted = [
-        known for known, meaning in _MEANINGS.items() if meaning not in header.columns and len(known) > 3
-    ]
+    wanted = [known for known, meaning in _MEANINGS.items() if meaning in meanings and len(known) > 3]
     nearest = get_close_matches(key, wanted, n=1, cutoff=0.8)
     # "Machine 2" and "Station B" are names of machines.
     is_name = nearest and (re.search(r"[0-9]", key) or key.startswith(f"{nearest[0].rstrip('s')} "))

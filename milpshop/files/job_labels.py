@@ -19,6 +19,11 @@ class JobLabels:
         self._exact = {name: job for job, name in enumerate(self._names)}
         self._alike = {name_key(name): job for job, name in enumerate(self._names)}
 
+    @property
+    def has_padded_numbers(self) -> bool:
+        """Names such as 007, which are lost when read as numbers."""
+        return any(name[0] in "+0" and len(name) > 1 for name in self._names)
+
     def label(self, job: int) -> str:
         return quoted(self._names[job]) if self._names else str(job)
 

@@ -50,9 +50,12 @@ def shared_resources(cells: Sequence[JobCell], labels: JobLabels) -> np.ndarray:
             for resource in words if all(map(_CODE.fullmatch, words)) else [key]:
                 users[resource].add(cell.job)
                 places[resource] = cell.place
+    # In "big crane" and "small crane" a word keeps its place; in a list separated by spaces it does not.
+    last_words = {resource.split()[-1] for resource in users}
     for resource, place in places.items():
         words = resource.split()
-        if len(words) > 1 and not words[-1].isdigit() and any(word in users for word in words):
+        is_list = words[0] in last_words or any(word in users for word in words)
+        if len(words) > 1 and not words[-1].isdigit() and is_list:
             raise InputError(
                 f"{place}: {quoted(resource)} could be one resource or several; put ; between resources, "
                 "or _ between the words of one"

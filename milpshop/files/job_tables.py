@@ -72,11 +72,14 @@ def _operations(table: Table) -> tuple[Draft, list[int]]:
             place, job = table.place(row, columns["operation"]), quoted(job_names[jobs[at]])
             raise InputError(f"{place}: job {job} has this operation in {table.grid.place(first)} too")
         routes[jobs[at]].append((machines[at], table.time(row, columns["duration"])))
-    # Numbered operations make routes. Dates would matter to other problems, so then we ask.
-    is_settled = steps and not columns.keys() & _DATES.keys()
-    problem = LAYOUT_PROBLEMS["routes"] if is_settled else None
-    names = {"job_names": job_names, "machine_names": machine_names}
-    return Draft(routes=routes, n_machines=len(machine_names), problem=problem, **names), jobs
+    draft = Draft(
+        routes=routes, job_names=job_names, machine_names=machine_names, n_machines=len(machine_names)
+    )
+    # Numbered operations, or a return to a machine, make routes. Dates point to another problem.
+    is_routed = steps or any(len(dict(route)) < len(route) for route in routes)
+    if is_routed and not columns.keys() & _DATES.keys():
+        draft.problem = LAYOUT_PROBLEMS["routes"]
+    return draft, jobs
 
 
 def _steps(table: Table) -> list[Number] | None:

@@ -6,10 +6,13 @@ from typing import Any
 from milpshop.errors import InputError, unknown
 from milpshop.files.cells import Row
 from milpshop.files.drafts import Draft
+from milpshop.files.headers import MACHINE_MEANINGS
 from milpshop.files.messages import located
 from milpshop.files.tables import Table, missing_column, own_names
 
-_USED = ("machine", "speed", "start", "end")
+
+class MachineTable(Table):
+    meanings = MACHINE_MEANINGS
 
 
 def add_machines(draft: Draft, tables: Sequence[tuple[str, Table]]) -> None:
@@ -51,7 +54,7 @@ def _machine_column(table: Table) -> int:
         raise missing_column(table, "end" if "start" in columns else "start")
     if not table.rows:
         raise InputError("no machines follow the header")
-    unused = [at for meaning, at in columns.items() if meaning not in _USED and at != column]
+    unused = [at for meaning, at in columns.items() if meaning not in MACHINE_MEANINGS and at != column]
     table.leave_out([*unused, *table.header.others, *table.header.remarks])
     return column
 

@@ -11,7 +11,15 @@ from milpshop import limits
 from milpshop.errors import InputError
 from milpshop.files.cells import BLANKS, Grid, Row, sample_rows
 from milpshop.files.drafts import Draft
-from milpshop.files.messages import check_limit, quoted
+from milpshop.files.messages import quoted
+from milpshop.files.number_blocks import (
+    END_OF_ROUTE,
+    read_durations,
+    read_matrix,
+    read_routes,
+    read_two_blocks,
+    refuse_labels,
+)
 from milpshop.files.numerals import is_numeral, whole_numeral
 from milpshop.files.options import Options
 from milpshop.problems import LAYOUT_PROBLEMS
@@ -19,7 +27,6 @@ from milpshop.problems import LAYOUT_PROBLEMS
 _NAME = re.compile(r"#? ?instance:? ([^ ]+)", re.IGNORECASE)
 _TIMES = re.compile(r"(processing )?times ?:?", re.IGNORECASE)
 _MACHINES = re.compile(r"machines ?:?", re.IGNORECASE)
-_END_OF_ROUTE = ["-1", "-1"]
 
 
 class Listed(NamedTuple):
@@ -43,7 +50,8 @@ class _Run:
 
 
 def delimiter_of_numbers(lines: list[str], options: Options) -> str:
-    numeric = [line.strip() for line in lines[:300] if re.fullmatch(r'[-+0-9eE.,;|"\s]+', line)]
+    starts = (line[:200].strip() for line in lines[:300])
+    numeric = [line for line in starts if re.fullmatch(r'[-+0-9eE.,;|"\s]+', line)]
     for delimiter in ";|":
         if any(delimiter in line for line in numeric):
             return delimiter
@@ -112,9 +120,9 @@ def _runs(rows: list[Row]) -> list[_Run]:
 def _lacks_size_line(grid: Grid, run: _Run) -> bool:
     first, *rest = run.rows
     if len(first.cells) != 2:
-        return (
-            not rest or len(first.cells) < 2 or len(first.cells) == len(rest[0].cells) or not _is_size(first)
-        )
+        # A size line may go on with seeds and bounds, and then differs in length from the rows.
+        is_longer_size = 2 < len(first.cells) <= 6 and all(cell.isdigit() for cell in first.cells)
+        return not (is_longer_size and rest and len(first.cells) != len(rest[0].cells))
     if not rest or any(len(row.cells) != 2 for row in rest):
         return False
     # Two columns throughout: the first row is the size in plain text, and may be a job in a table.
@@ -126,11 +134,6 @@ def _lacks_size_line(grid: Grid, run: _Run) -> bool:
             f"{grid.place(first)} could be the size or the first job; add a header such as M1,M2"
         )
     return True
-
-
-def _is_size(row: Row) -> bool:
-    """Taillard's size lines go on with seeds, which are far larger than durations, and bounds."""
-    return len(row.cells) <= 6 and max(map(len, row.cells)) > 5
 
 
 def _size(grid: Grid, row: Row) -> tuple[int, int]:
@@ -171,23 +174,23 @@ def _shape(
     first = run.rows[start + 1].cells if left else []
     width = len(first)
     if options.rows == "machines":
-        return machines, jobs, partial(_matrix, grid, by_machine=True)
+        return machines, jobs, partial(read_matrix, grid, by_machine=True)
     if width == jobs != machines and left == machines and machines > 1:
         if options.rows == "jobs":
-            return machines, jobs, partial(_matrix, grid)
+            return machines, jobs, partial(read_matrix, grid)
         raise InputError(
             f"{grid.place(size)} announces {jobs} jobs on {machines} machines, but {machines} rows of {jobs} "
             "follow; unless the file is cut short, give --rows machines or --rows jobs to say what a row is"
         )
-    if first[-2:] == _END_OF_ROUTE:
-        return jobs, None, partial(_routes, grid, machines)
+    if first[-2:] == END_OF_ROUTE:
+        return jobs, None, partial(read_routes, grid, machines)
     if width == machines and not (width == jobs and left == 1 < jobs):
-        return jobs, machines, partial(_matrix, grid)
+        return jobs, machines, partial(read_matrix, grid)
     if (width == jobs and left == 1 and (jobs > 1 or width == 1)) or width == 1:
-        return jobs // width, width, partial(_durations, grid, machines)
+        return jobs // width, width, partial(read_durations, grid, machines)
     if abs(width - machines) < abs(width - 2 * machines):
-        return jobs, machines, partial(_matrix, grid)
-    return jobs, 2 * machines, partial(_routes, grid, machines)
+        return jobs, machines, partial(read_matrix, grid)
+    return jobs, 2 * machines, partial(read_routes, grid, machines)
 
 
 def _take(grid: Grid, run: _Run, start: int, count: int, width: int | None, size: Row) -> list[Row]:
@@ -219,32 +222,19 @@ def _taillard(grid: Grid, head: _Run, times: _Run, order: _Run | None, options: 
         # mix them up, and the numbers fit both.
         is_job_shop = times.heading is not None and times.heading.cells[0].casefold().startswith("times")
         blocks = block(times, jobs, machines), block(order, jobs, machines)
-        return Listed(head.name, partial(_two_blocks, grid, *blocks, is_job_shop))
+        return Listed(head.name, partial(read_two_blocks, grid, *blocks, is_job_shop))
     if "machine seed" in words or len(size.cells) == 6:
         raise InputError(f"{grid.place(times.rows[-1])}: the block 'Machines' should follow; is it cut off?")
     if options.rows == "jobs":
-        return Listed(head.name, partial(_matrix, grid, block(times, jobs, machines)))
+        return Listed(head.name, partial(read_matrix, grid, block(times, jobs, machines)))
     if options.rows is None and len(size.cells) != 5:
         raise InputError(
             f"{grid.place(times.rows[0])}: say what a row is with --rows jobs or --rows machines"
         )
     load = partial(
-        _matrix, grid, block(times, machines, jobs), by_machine=True, problem=LAYOUT_PROBLEMS["flow"]
+        read_matrix, grid, block(times, machines, jobs), by_machine=True, problem=LAYOUT_PROBLEMS["flow"]
     )
     return Listed(head.name, load)
-
-
-def _matrix(grid: Grid, rows: list[Row], *, by_machine: bool = False, problem: str | None = None) -> Draft:
-    check_limit(sum(len(row.cells) for row in rows), limits.MAX_OPERATIONS, "operations")
-    matrix = [grid.times(row) for row in rows]
-    if by_machine:
-        matrix = [list(column) for column in zip(*matrix, strict=True)]
-    durations = [row[0] for row in matrix] if len(matrix[0]) == 1 else None
-    return Draft(matrix=matrix, durations=durations, n_machines=len(matrix[0]), problem=problem)
-
-
-def _durations(grid: Grid, machines: int, rows: list[Row]) -> Draft:
-    return Draft(durations=[time for row in rows for time in grid.times(row)], n_machines=machines)
 
 
 def _bare_matrix(grid: Grid, run: _Run, options: Options) -> Draft:
@@ -254,7 +244,7 @@ def _bare_matrix(grid: Grid, run: _Run, options: Options) -> Draft:
     for text in (run.closer, above if above and any(map(is_numeral, above.cells)) else None):
         if text is not None:
             raise InputError(f"{grid.place(text)}: expected numbers, found {quoted(' '.join(text.cells))}")
-    draft = _matrix(
+    draft = read_matrix(
         grid, _take(grid, run, 0, len(run.rows), width, first), by_machine=options.rows == "machines"
     )
     draft.n_machines = None
@@ -262,61 +252,9 @@ def _bare_matrix(grid: Grid, run: _Run, options: Options) -> Draft:
     if len(matrix) == 1:
         draft.durations = matrix[0]
     elif width > 1:
-        _refuse_labels(matrix)
+        refuse_labels(matrix)
+    elif matrix[0] == [len(matrix) - 1]:
+        raise InputError(
+            f"{grid.place(first)} could be the number of jobs or a duration; add the header 'duration'"
+        )
     return draft
-
-
-def _refuse_labels(matrix: list[list[int]]) -> None:
-    """Without a size line or a header, numbers that count up may be labels and not durations."""
-
-    def counts(values: list[int], least: int) -> bool:
-        return len(values) >= least and values in (list(range(len(values))), list(range(1, len(values) + 1)))
-
-    fix = "add a header such as job,M1,M2, or a first line with the numbers of jobs and machines"
-    if counts(matrix[0], 3) or matrix[0] == [0, 1]:
-        raise InputError(f"the first row could be machine numbers or durations; {fix}")
-    if counts([row[0] for row in matrix], 3):
-        raise InputError(f"the first column could be job numbers or durations; {fix}")
-    if len(matrix[0]) % 2 == 0 and all(counts(sorted(row[::2]), 2) for row in matrix):
-        raise InputError(f"the rows could be pairs of machine and duration, or only durations; {fix}")
-
-
-def _routes(grid: Grid, machines: int, rows: list[Row]) -> Draft:
-    check_limit(sum(len(row.cells) - 2 for row in rows) // 2, limits.MAX_OPERATIONS, "operations")
-    if rows[0].cells[-2:] == _END_OF_ROUTE:
-        for row in rows:
-            if row.cells[-2:] != _END_OF_ROUTE or len(row.cells) % 2 or len(row.cells) == 2:
-                raise InputError(f"{grid.place(row)}: expected pairs of machine and duration, and then -1 -1")
-        rows = [Row(row.number, row.cells[:-2]) for row in rows]
-    values = [grid.times(row) for row in rows]
-    visits = _from_zero(grid, rows, [row[::2] for row in values], machines, usual=0)
-    routes = [list(zip(order, row[1::2], strict=True)) for order, row in zip(visits, values, strict=True)]
-    return Draft(routes=routes, n_machines=machines, problem=LAYOUT_PROBLEMS["routes"])
-
-
-def _two_blocks(grid: Grid, times: list[Row], order: list[Row], is_job_shop: bool) -> Draft:
-    machines = len(times[0].cells)
-    check_limit(len(times) * machines, limits.MAX_OPERATIONS, "operations")
-    visits = _from_zero(grid, order, [grid.times(row) for row in order], machines, usual=1)
-    routes = [
-        list(zip(route, grid.times(row), strict=True)) for route, row in zip(visits, times, strict=True)
-    ]
-    return Draft(
-        routes=routes, n_machines=machines, problem=LAYOUT_PROBLEMS["routes"] if is_job_shop else None
-    )
-
-
-def _from_zero(
-    grid: Grid, rows: list[Row], visits: list[list[int]], count: int, usual: int
-) -> list[list[int]]:
-    """Machine numbers from 0. Where both numberings fit, they differ only in an unused machine."""
-    used = {machine for route in visits for machine in route}
-    first = 0 if 0 in used and (usual == 0 or count not in used) else 1 if count in used else usual
-    for row, route in zip(rows, visits, strict=True):
-        for machine in route:
-            if type(machine) is not int or not first <= machine < first + count:
-                raise InputError(
-                    f"{grid.place(row)}: there is no machine {float(machine):g}; "
-                    f"the {count} machines count from {first} to {first + count - 1}"
-                )
-    return [[machine - first for machine in route] for route in visits]

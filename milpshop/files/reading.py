@@ -15,7 +15,7 @@ from milpshop.files.drafts import Draft, build
 from milpshop.files.graphs import read_graph
 from milpshop.files.instance_json import declared_fields, instance_from_dict
 from milpshop.files.job_tables import read_table
-from milpshop.files.machine_tables import add_machines
+from milpshop.files.machine_tables import MachineTable, add_machines
 from milpshop.files.messages import listing, located, note, quoted
 from milpshop.files.options import Options
 from milpshop.files.sheets import job_sheet, sheet_kind
@@ -74,7 +74,7 @@ def read(
     if problem is not None:
         family_named(problem)
     is_frame = hasattr(path, "itertuples")
-    origin = "DataFrame" if is_frame else os.fspath(path) if as_path(path) else ""
+    origin = "DataFrame" if is_frame else str(as_path(path))
     with located(origin):
         source = (
             Source("sheets", "", sheets=[frame_grid(path, decimal)])
@@ -206,11 +206,12 @@ def _machine_table(grid: Grid, options: Options, origin: str) -> tuple[str, Tabl
             raise InputError("expected a table with a column 'machine', and perhaps speed, start and end")
         best = max(score for score, _ in scores)
         header = max(at for at, (score, _) in enumerate(scores) if score == best)
-        return _sheet_place(grid), Table(grid, header, replace(options, columns=None), origin)
+        return _sheet_place(grid), MachineTable(grid, header, replace(options, columns=None), origin)
 
 
 def _with_graph_sheets(instance: Instance, sheets: list[Grid], options: Options) -> Instance:
-    pairs = [_own_graph(instance).pairs]
+    with located(_sheet_place(sheets[0])):
+        pairs = [_own_graph(instance).pairs]
     for sheet in sheets:
         with located(_sheet_place(sheet)):
             is_resources = sheet_kind(sheet) == "resources"

@@ -45,6 +45,9 @@ def table_header(rows: list[Row], options: Options) -> int | None:
 class Table:
     """The rows below a header, with their cells by meaning."""
 
+    # Those that matter in this kind of table, and so may not be misspelt.
+    meanings: tuple[str, ...] = headers.JOB_MEANINGS
+
     def __init__(self, grid: Grid, index: int, options: Options, origin: str) -> None:
         self.grid, self.origin = grid, origin
         with located(grid.place(grid.rows[index])):
@@ -61,6 +64,8 @@ class Table:
         ):
             check_units(self.rows.pop(0).cells)
         self._check_width()
+        if grid.delimiter == "," and "duration" in self.columns:
+            self._check_decimal_commas(self.columns["duration"])
 
     def _check_width(self) -> None:
         """Only the first column may lack a header, as pandas writes its index."""
@@ -74,6 +79,17 @@ class Table:
                     f"{self.grid.place(row)}: {quoted(cell)} is in a column without a header{hint}"
                 )
 
+    def _check_decimal_commas(self, column: int) -> None:
+        """An unquoted 1,5 makes its row one cell longer than the others, even if that cell is empty."""
+        width = self.header.row.width
+        longer = [row for row in self.rows if row.width > width]
+        for row in longer if len(longer) < len(self.rows) else ():
+            if row.cell(column).isdigit() and row.cell(column + 1).isdigit():
+                number = f"{row.cell(column)},{row.cell(column + 1)}"
+                raise InputError(
+                    f"{self.place(row, column)}: a cell too many; if {number} is one number, use a point"
+                )
+
     def place(self, row: Row, column: int) -> str:
         return self.grid.place(row, self.header.heading(column))
 
@@ -83,7 +99,9 @@ class Table:
     def names(self, column: int) -> list[str]:
         for row in self.rows:
             if not row.cell(column):
-                raise InputError(f"{self.place(row, column)}: the name is missing; repeat it in every row")
+                raise InputError(
+                    f"{self.place(row, column)}: the name is missing; give it in every row, unmerged"
+                )
         return [cell_name(row.cell(column)) for row in self.rows]
 
     def distinct(self, column: int) -> list[str]:
@@ -102,13 +120,20 @@ class Table:
         """Say which columns are not read, unless one looks like a slip of the pen."""
         unused = sorted(unused)
         for column in set(unused) & set(self.header.others):
+            if headers.folded(self.header.row.cells[column]).startswith(
+                ("predecessor", "successor", "preced")
+            ):
+                raise InputError(
+                    f"the column {self.header.heading(column)} gives precedences, which a table cannot hold; "
+                    "to solve without them, give --column HEADER=ignore"
+                )
             self.refuse_misspelling(column)
         if unused:
             note(f"{self.origin}: columns not read: {listing(self.header.row.cells[at] for at in unused)}")
 
     def refuse_misspelling(self, column: int) -> None:
         heading = self.header.row.cells[column]
-        if nearest := headers.misspelling(heading, self.header):
+        if nearest := headers.misspelling(heading, set(self.meanings) - self.columns.keys()):
             raise InputError(
                 f"{self.grid.place(self.header.row)}: unknown column {quoted(heading)} (did you mean "
                 f"{nearest!r}?); rename it, or give --column HEADER=MEANING or --column HEADER=ignore"

@@ -11,7 +11,8 @@ TAILLARD_JOB = (
 )
 TAILLARD_OPEN = (
     "number of jobs, number of machines, time seed, machine seed, upper bound, lower bound :\n"
-    "  3  2 123456789 987654321  20  16\nprocessing times :\n 3 2\n 4 11\n 2 5\nmachines :\n 1 2\n 2 1\n 1 2\n"
+    "  3  2 123456789 987654321  20  16\nprocessing times :\n 3 2\n 4 11\n 2 5\n"
+    "machines :\n 1 2\n 2 1\n 1 2\n"
 )
 TAILLARD_FLOW = (
     "number of jobs, number of machines, initial seed, upper bound and lower bound :\n"
@@ -40,6 +41,7 @@ LIBRARY = (
         "3.0 2.0\n0.0 3.0 1 2\n1 4 0 1.1e1\n0 2 1 5,0",
         "3 2\n1 3 2 2\n2 4 1 11\n1 2 2 5\n",
         "3 2\n0 3 1 2 -1 -1\n1 4 0 11 -1 -1\n0 2 1 5 -1 -1\n",
+        STANDARD.replace("3 2", "3 2 20", 1),
         TAILLARD_JOB,
     ],
 )

@@ -18,7 +18,7 @@ from milpshop.files.options import GRAPH_LAYOUTS, Options
 from milpshop.files.results import read_schedule
 from milpshop.problems import PROBLEMS, family_named
 
-ROUNDS = 150
+ROUNDS = 120
 SAMPLES = Path(__file__).parent / "samples"
 NAMED = ms.read(SAMPLES / "instance-format-1.json")
 

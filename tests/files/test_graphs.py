@@ -100,6 +100,21 @@ def test_what_graph_tools_write_reads_back(conflicts, jobs, named):
             assert conflicts(text, names or jobs, count_from=0) == sorted(plain.edges), text
 
 
+@pytest.mark.parametrize(
+    ("start", "form", "first"),
+    [("", "{} {}", 0), ("source,target\n", "{},{}", 1), ("80 3160\n", "{}\t{}", 1), ("", "{:03};{:03}", 0)],
+)
+def test_long_edge_lists(conflicts, start, form, first):
+    edges = sorted(nx.complete_graph(80).edges)[: None if start else -9]
+    text = start + "".join(form.format(j + first, k + first) + "\n" for j, k in edges)
+    assert conflicts(text, 80) == edges
+    if ";" in form:
+        backwards = [f"{job:03}" for job in reversed(range(80))]
+        assert conflicts(text, backwards) == sorted((79 - k, 79 - j) for j, k in edges)
+        with pytest.raises(ms.InputError, match=f"line {len(edges) + 1}: there is no job 81"):
+            conflicts(text + "1;81\n", 80)
+
+
 def test_graphml_nodes_are_matched_by_their_labels(conflicts):
     graph = nx.Graph([("n0", "n1"), ("n1", "n2")])
     nx.set_node_attributes(graph, {"n0": "Drum", "n1": "Big belt", "n2": "Axle"}, "name")
@@ -171,6 +186,8 @@ def test_a_problem_without_conflicts_refuses_a_graph(tmp_path):
         ("Order 17,Order 18\nOrder 3,Order 4\n", ["Order 3", "Order 4"], "line 1: unknown job"),
         ("job,resource\nAxel,crane\nCog,crane\n", NAMES, "line 2: unknown job"),
         ("job,resource\nAxle,crane oven\nCog,crane\n", NAMES, "one resource or several"),
+        ("job,resource\nAxle,crane oven\nCog,oven press\n", NAMES, "one resource or several"),
+        ("job,crane\n0,1\n2,1\n3,0\n", 4, "jobs or resources"),
         ("source,target\n,Cog\n,Drum\n", NAMES, "line 2"),
         ("job,Axel,Cog\nAxle,0,1\nCog,1,0\n", ["Axle", "Cog"], "unknown job 'Axel'"),
         ("job,X,Y,Z\n0,0,1,0\n1,1,0,0\n2,0,0,0\n", 3, "jobs or resources"),

@@ -104,13 +104,19 @@ def test_open_shop_tables(saved, text):
     assert (shop.job_names, shop.machine_names) == (("A", "B"), ("Saw", "Drill"))
 
 
+def test_a_machine_may_be_called_finish(saved):
+    shop = ms.read(saved("job,Finish,Saw,Cost\nA,1,2,300\n"), problem="flow_shop")
+    assert (shop.durations, shop.machine_names) == (((1, 2),), ("Finish", "Saw"))
+
+
 def test_pandas_default_labels_are_no_names(saved):
     path = saved(pd.DataFrame([[5, 6], [7, 8]]).to_csv())
     assert ms.read(path, problem="open_shop") == ms.OpenShop([[5, 6], [7, 8]], name="plan")
 
 
 def test_columns_of_conflicts_and_resources(saved):
-    text = 'job,duration,Conflicts with,Tools\n"A, left",1,,crane\nB 2,2,"A, left; C",\nC,3,B 2,-\nD,4,,Crane;jig\n'
+    text = 'job,duration,Conflicts with,Tools\n"A, left",1,,crane\nB 2,2,"A, left; C",\nC,3,B 2,-\n'
+    text += "D,4,,Crane;jig\n"
     assert ms.read(saved(text), machines=2).conflicts == [(0, 1), (0, 3), (1, 2)]
 
 
@@ -152,6 +158,9 @@ def test_what_is_not_read_is_noted(saved, caplog):
         ("job;duration\nA;1.250\n", {"machines": 1}, "1.250 or 1250; give --decimal"),
         ('job,duration\nA,"1,250"\n', {"machines": 1}, "--decimal"),
         ("job,duration\nA,1,5\n", {"machines": 1}, "line 2: '5' is in a column without a header"),
+        ("job,duration,note\nA,1,5,\nB,2,\n", {"machines": 1}, "line 2.*if 1,5 is one number"),
+        ("job,duration,Predecessors\nA,1,\nB,2,A\n", {"machines": 1}, "precedences"),
+        ("2\n5\n6\n", {"problem": "parallel", "machines": 1}, "number of jobs or a duration"),
         ("job,duration\nA,\n", {"machines": 1}, "line 2, column 'duration': the cell is empty"),
         ("job,duration\nA,1:30\n", {"machines": 1}, "write times and dates as hours"),
         ("job,duration\nA,nan\n", {"machines": 1}, "expected a number"),
@@ -222,6 +231,8 @@ def test_machines_with_speeds_and_downtimes(workbook, saved):
     assert ms.read(path) == expected
     machines = saved("machine;speed;start;end\nOld;1\nNew;2,5;1;2\nNew;;5;6\n", "machines.csv")
     assert ms.read(saved("duration\n4\n"), machines=machines) == expected
+    with pytest.raises(ms.InputError, match="did you mean 'speed'"):
+        ms.read(saved("duration\n4\n"), machines=saved("machine,sped\nOld,2\n", "machines.csv"))
 
 
 @pytest.mark.parametrize("cell", [datetime.time(1, 30), datetime.date(2026, 1, 5), "=1+1", True, "#REF!"])

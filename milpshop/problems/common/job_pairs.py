@@ -39,7 +39,7 @@ def matrix_pairs(matrix: np.ndarray, label: Any = str) -> np.ndarray:
     """The pairs of a square boolean matrix, which must be symmetric. `label` names a job."""
     if (loops := np.flatnonzero(matrix.diagonal())).size:
         raise InputError(f"the diagonal must be 0, but job {label(loops[0])} conflicts with itself")
-    check_count(np.count_nonzero(matrix) // 2)
+    check_count(int(np.count_nonzero(matrix)) // 2)
     first, second = np.nonzero(matrix)
     if (lopsided := np.flatnonzero(~matrix[second, first])).size:
         row, column = label(first[lopsided[0]]), label(second[lopsided[0]])
@@ -113,7 +113,7 @@ def _from_pairs(value: Any, jobs: _Jobs) -> np.ndarray:
             raise InputError(f"conflicts[{index}]: expected a pair of jobs, found {reprlib.repr(pair)}")
         ends += both
     pairs = np.array(jobs.find(ends, lambda index: f"conflicts[{index // 2}]")).reshape(-1, 2)
-    for index in np.flatnonzero(pairs[:, 0] == pairs[:, 1]):
+    for index in np.flatnonzero(pairs[:, 0] == pairs[:, 1]).tolist():
         raise InputError(f"conflicts[{index}]: job {ends[2 * index]!r} cannot conflict with itself")
     return pairs
 
