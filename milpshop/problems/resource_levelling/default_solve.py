@@ -13,7 +13,7 @@ from milpshop.running.context import Context
 from milpshop.solving.formulation_jobs import solve_formulation
 
 _MODEL = "tight-step"
-_EASY_NONZEROS, _MOST_NONZEROS = 1_000, 500_000
+_EASY_NONZEROS, _MOST_NONZEROS = 2_500, 500_000
 _PRICING_SHARE, _SEARCH_SHARE = 0.4, 0.6
 _UNTIL_STOPPED = 10**12
 

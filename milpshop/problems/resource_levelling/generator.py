@@ -13,7 +13,7 @@ from milpshop.problems.resource_levelling.instance import ResourceLevelling
 _DECIMALS = 2
 _MOST_JOBS = 2000
 _MOST_RESOURCES = 20  # with more, hardly any draw gives a job a duration that suits them all
-_MOST_DRAWS = 1000
+_MOST_DRAWS = 10_000
 
 
 def generate(
@@ -37,23 +37,32 @@ def generate(
     arcs = jobs if precedences is None else fields.whole(precedences, "precedences", most=10 * _MOST_JOBS)
     unit = None if allocation_unit is None else float(fields.positive(allocation_unit, "allocation_unit"))
     rng = np.random.default_rng(fields.whole(seed, "seed"))
-    work, low, high = np.stack([_job(rng, resources, periods, unit) for _ in range(jobs)], axis=1)
-    shortest = (work / high).max(axis=1)
-    return ResourceLevelling(
+    tables, shortest = zip(*(_job(rng, resources, periods, unit) for _ in range(jobs)), strict=True)
+    work, low, high = np.stack(tables, axis=1)
+    instance = ResourceLevelling(
         work,
         low,
         high,
         rng.uniform(0, float(fields.number(capacity, "capacity")), (resources, periods)).round(_DECIMALS),
         rng.uniform(1, 4, resources).round(_DECIMALS),
-        _arcs(rng, shortest, periods, arcs),
+        _arcs(rng, np.array(shortest), periods, arcs),
         allocation=allocation,
         overload_units=overload_unit,
         allocation_units=allocation_unit,
         name=f"levelling-j{jobs}-r{resources}-s{seed}",
     )
+    if unit is not None and instance.project.aggregated and resources > 1:
+        raise InputError(
+            "allocation_unit: with aggregated allocation, hardly any job of the recipe can be done in "
+            "whole units on all its resources"
+        )
+    return instance
 
 
-def _job(rng: np.random.Generator, resources: int, periods: int, unit: float | None) -> np.ndarray:
+def _job(
+    rng: np.random.Generator, resources: int, periods: int, unit: float | None
+) -> tuple[np.ndarray, float]:
+    """Rows of work, least rates and greatest rates, and a duration that is sure to suit them."""
     for _ in range(_MOST_DRAWS):
         work, low, high = rng.uniform([[30], [1], [6]], [[50], [5], [10]], (3, resources)).round(_DECIMALS)
         shortest, longest = (work / high).max(), min(periods, (work / low).min())
@@ -64,7 +73,7 @@ def _job(rng: np.random.Generator, resources: int, periods: int, unit: float | N
                 shortest = np.ceil(work / (high // unit * unit) - 1e-9).max()
             longest = min(periods, (work / (np.ceil(low / unit) * unit)).min())
         if shortest <= longest:
-            return np.array([work, low, high])
+            return np.array([work, low, high]), shortest
     raise InputError(
         "periods, allocation_unit: no job of the recipe fits; use more periods or a smaller unit"
     )

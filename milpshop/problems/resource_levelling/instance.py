@@ -83,6 +83,7 @@ class ResourceLevelling(Instance):
         for field, axis in (("job_names", "index"), ("resource_names", "columns")):
             if getattr(self, field) is None:
                 self._set(field, fields.labels(self.work, axis))
+        self._check_resource_order()
         self._normalise_tables()
         count = self.n_resources
         self._set("costs", fields.each(self.costs, "costs", fields.number, length=count))
@@ -93,6 +94,16 @@ class ResourceLevelling(Instance):
             self._set(field, _units(getattr(self, field), field, count))
         if self.resource_names is not None:
             self._set("resource_names", fields.names(self.resource_names, "resource_names", count))
+
+    def _check_resource_order(self) -> None:
+        """Resources are taken in order, so a pandas object that labels them in another is refused."""
+        names = [str(name) for name in fields.labels(self.work, "columns") or ()]
+        by_row = ("capacities", "costs", "overload_units", "allocation_units")
+        for field in ("min_rates", "max_rates", *by_row):
+            labels = fields.labels(getattr(self, field), "index" if field in by_row else "columns")
+            found = [str(label) for label in labels or ()]
+            if found != names and sorted(found) == sorted(names):
+                raise InputError(f"{field}: it labels the resources in another order than work; reindex it")
 
     def _normalise_tables(self) -> None:
         for field in ("work", "min_rates", "max_rates", "capacities"):

@@ -66,4 +66,5 @@ FAMILY = Family(
     generator=f"{__name__}.generator:generate",
     tiny_instance=f"{__name__}.generator:tiny_instance",
     brute_force=f"{__name__}.brute_force:solve",
+    plot=f"{__name__}.plot:draw",
 )

@@ -33,7 +33,5 @@ def _total(tasks: Sequence[Task]) -> Number:
 
 def _within_budget(instance: TwoAgent, schedule: Schedule) -> rules.Violations:
     if not no_later(total := total_b(instance, schedule), instance.budget_b):
-        yield Violation(
-            "over_budget",
-            f"agent B's completion times add up to {show(total)}, over its budget of {show(instance.budget_b)}",
-        )
+        over = f"over its budget of {show(instance.budget_b)}"
+        yield Violation("over_budget", f"agent B's completion times add up to {show(total)}, {over}")

@@ -72,7 +72,7 @@ class TwoAgent(Instance):
 
     def _normalise(self) -> None:
         for field in self.time_fields:
-            self._set(field, fields.each(getattr(self, field), field, fields.number, empty=True))
+            self._set(field, fields.each(getattr(self, field), field, fields.time, empty=True))
         if not 1 <= self.n_jobs <= limits.MAX_JOBS:
             raise InputError(
                 f"durations_a, durations_b: expected 1 to {limits.MAX_JOBS:,} jobs in all, "

@@ -91,7 +91,7 @@ class TightStep(AllocationModel):
     def timing_size(self) -> tuple[int, int, int]:
         cells = sum(len(self.periods_open(job)) for job in self.jobs)
         orders = sum(len(self.periods_open(after)) for _, after in self.project.arcs)
-        return 2 * cells, 5 * cells + orders, 12 * cells + 2 * orders
+        return 2 * cells, 4 * cells + orders, 10 * cells + 2 * orders
 
     @cached_property
     def _windows(self) -> list[_Window]:
