@@ -48,9 +48,63 @@ _HEURISTICS = (
             (6, "non-delay", "non-delay: the first job that can start earliest"),
         )
     ),
+    Entry("GA", ("genetic",), "the paper's genetic algorithm", f"{__name__}.genetic:genetic"),
+    Entry(
+        "GA-ls",
+        ("genetic-local-search",),
+        "GA, then a local search from every member",
+        f"{__name__}.genetic:genetic",
+        {"polish": True},
+    ),
+    Entry(
+        "beam-search",
+        (),
+        "milpshop's own: beams guided by Lagrangian job sizes, and annealing",
+        f"{__name__}.search:beam_search",
+    ),
 )
 
-_BOUNDS: tuple[BoundEntry, ...] = ()
+_BOUNDS = (
+    BoundEntry(
+        "LB1", ("no-conflicts",), "shortest first, ignoring conflicts", f"{__name__}.bounds:no_conflicts"
+    ),
+    *(
+        BoundEntry(
+            name,
+            (rule,),
+            f"a clique of jobs found by {rule}, shortest first",
+            f"{__name__}.bounds:greedy_clique",
+            {"rule": rule.lower()},
+        )
+        for name, rule in (("LB2", "GWMIN"), ("LB3", "GWMIN2"), ("LB4", "GWMAX"))
+    ),
+    *(
+        BoundEntry(
+            name, (f"{model}-solver",), f"the solver's bound on {model}", cheap=False, formulation=model
+        )
+        for name, model in (("LB5", "F1"), ("LB6", "F2"), ("LB7", "F3"))
+    ),
+    BoundEntry(
+        "independence",
+        (),
+        "LB1 on no more machines than jobs can run at once",
+        f"{__name__}.bounds:independence",
+    ),
+    BoundEntry(
+        "lagrangian",
+        ("independent-sets",),
+        "the time-indexed relaxation with an independent set in each period",
+        f"{__name__}.proofs:lagrangian_bound",
+        cheap=False,
+    ),
+    BoundEntry(
+        "state-search",
+        (),
+        "the Lagrangian bound, raised by dynamic programming over the first jobs",
+        f"{__name__}.proofs:state_search_bound",
+        cheap=False,
+    ),
+)
 
 FAMILY = Family(
     instance_type=ParallelMachines,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpshop.compiling import kernel
+from milpshop.compiling import lean_kernel
 from milpshop.problems.parallel.jobs import Jobs
 from milpshop.search.bitsets import bit, packed
 
@@ -38,7 +38,7 @@ def workspace(jobs: Jobs) -> Workspace:
     return Workspace(jobs.duration, jobs.conflict, bits, start, ready, position, free, profile)
 
 
-@kernel
+@lean_kernel
 def build(work: Workspace, order: np.ndarray, builder: int) -> int:
     """The total completion time of the schedule that this algorithm makes of the order."""
     if builder == FIRST_IN_FIRST_OUT:
@@ -46,7 +46,7 @@ def build(work: Workspace, order: np.ndarray, builder: int) -> int:
     return _dispatch(work, order, builder)
 
 
-@kernel
+@lean_kernel
 def insert_in_order(work: Workspace, order: np.ndarray) -> int:
     """Algorithm 3: each job in turn takes the earliest gap that it fits."""
     profile, bits, machines = work.profile, work.conflict_bits, len(work.free)
@@ -78,7 +78,7 @@ def insert_in_order(work: Workspace, order: np.ndarray) -> int:
     return total
 
 
-@kernel
+@lean_kernel
 def _dispatch(work: Workspace, order: np.ndarray, builder: int) -> int:
     """Algorithms 4, 5 and 6, which differ only in the job that they select."""
     duration, conflict, ready, position, free = (

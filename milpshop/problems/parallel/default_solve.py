@@ -1,12 +1,27 @@
-"""The default solve."""
+"""The default solve: beams and annealing in one lane, the relaxation and the states in another."""
 
+from milpshop.problems.parallel.bounds import no_conflicts
 from milpshop.problems.parallel.instance import ParallelMachines
-from milpshop.problems.parallel.priority_rules import best_of_rules
+from milpshop.problems.parallel.jobs import Jobs
+from milpshop.problems.parallel.list_scheduling import first_schedule
+from milpshop.problems.parallel.special_cases import solve_special_case
 from milpshop.running.context import Context
-from milpshop.solving.formulation_jobs import solve_formulation
+from milpshop.running.lanes import side_by_side
 
 
 def solve(instance: ParallelMachines, context: Context) -> None:
-    best_of_rules(instance, context)
-    if context.lane == 0 and instance.n_jobs <= 50:
-        solve_formulation(context, "F3")
+    jobs = Jobs.of(instance)
+    context.prove(no_conflicts(instance, context).value, "LB1")
+    if (solved := solve_special_case(jobs)) is not None:
+        context.offer(jobs.schedule(solved.starts), solved.case)
+        context.prove(int((solved.starts + jobs.duration).sum()), solved.case)
+        return
+    context.offer(first_schedule(instance), "first-schedule")
+    if context.stopped():
+        return
+
+    from milpshop.problems.parallel.proofs import prove
+    from milpshop.problems.parallel.search import Search
+
+    search = Search(jobs, context.seed)
+    side_by_side(context, search=search.run, prove=lambda part: prove(jobs, part))

@@ -1,0 +1,68 @@
+"""The strong bounds in sequence: the relaxation on a coarse grid and a fine one, then the states."""
+
+import numpy as np
+
+from milpshop.family import Bound
+from milpshop.problems.parallel import state_search
+from milpshop.problems.parallel.bounds import independence
+from milpshop.problems.parallel.instance import ParallelMachines
+from milpshop.problems.parallel.jobs import Jobs
+from milpshop.problems.parallel.lagrangian import COARSE_PERIODS, FINE_PERIODS, settle
+from milpshop.problems.parallel.list_scheduling import first_schedule
+from milpshop.problems.parallel.prices import Prices
+from milpshop.problems.parallel.relaxation import Relaxation
+from milpshop.running.context import Context
+
+_MOST_JOBS = 2000
+_FEW_JOBS, _FEW_STATES = 25, 4000
+_COARSE_SHARE, _FINE_SHARE_BEFORE_STATES = 0.3, 0.15
+
+
+def prove(jobs: Jobs, context: Context, *, with_states: bool = True) -> None:
+    """Needs an incumbent in the context."""
+    context.prove(independence(jobs.instance, context).value, "independence")
+    if context.stopped() or len(jobs) > _MOST_JOBS:
+        return
+    with_states &= len(jobs) <= state_search.MOST_JOBS
+    relaxation = Relaxation(jobs, _starts(jobs, context), COARSE_PERIODS)
+    coarse = settle(relaxation, context.part(_COARSE_SHARE * context.remaining()), rounds=3, tolerance=2e-3)
+    if with_states and len(jobs) <= _FEW_JOBS:
+        state_search.search_states(jobs, coarse, context, _FEW_STATES)
+    if context.stopped():
+        return
+    relaxation.refine(_starts(jobs, context), FINE_PERIODS)
+    part = context.part(_FINE_SHARE_BEFORE_STATES * context.remaining()) if with_states else context
+    fine = settle(relaxation, part, rounds=3 + len(jobs) // 20, tolerance=1e-4)
+    if with_states:
+        state_search.search_states(jobs, max(fine, coarse, key=Prices.bound), context)
+
+
+def lagrangian_bound(instance: ParallelMachines, context: Context) -> Bound:
+    return _alone(instance, context, with_states=False)
+
+
+def state_search_bound(instance: ParallelMachines, context: Context) -> Bound:
+    return _alone(instance, context, with_states=True)
+
+
+class _OwnBoard(Context):
+    """Stops with another context but shares no finds with it, so that a named bound stands alone."""
+
+    def __init__(self, outer: Context) -> None:
+        super().__init__(outer.instance, outer.remaining())
+        self._outer = outer
+
+    def out_of_time(self) -> bool:
+        return super().out_of_time() or self._outer.out_of_time()
+
+
+def _alone(instance: ParallelMachines, context: Context, *, with_states: bool) -> Bound:
+    own = _OwnBoard(context)
+    own.offer(first_schedule(instance), "first-schedule")
+    prove(Jobs.of(instance), own, with_states=with_states)
+    return Bound(own.lower_bound)
+
+
+def _starts(jobs: Jobs, context: Context) -> np.ndarray:
+    assert context.incumbent is not None
+    return jobs.starts(context.incumbent)
