@@ -6,37 +6,39 @@ from milpshop.schedule import Schedule
 
 
 def optimal_schedule(shop: Any) -> Schedule:
-    """Some optimum is semi-active, and listing such a schedule's operations by start and appending
-    them in that order rebuilds it. So it is enough to try every order whose starts never fall."""
+    """Some optimum is active, and appending its operations in order of start rebuilds it. So try every
+    order whose starts never fall, and in which nothing waits while another could have been done."""
     operations = shop.operations
-    job, machine, duration = (
-        array.tolist() for array in (operations.job, operations.machine, operations.duration)
-    )
-    count, conflicts = len(job), set(shop.conflicts)
-    excludes = [
-        [
-            job[a] == job[b]
-            or machine[a] == machine[b]
-            or (min(job[a], job[b]), max(job[a], job[b])) in conflicts
-            for b in range(count)
-        ]
-        for a in range(count)
-    ]
-    best_starts: dict[int, int] = {}
-    best = sum(duration) + 1
+    job, machine = operations.job.tolist(), operations.machine.tolist()
+    duration, count, conflicts = operations.duration.tolist(), len(operations), set(shop.conflicts)
 
-    def extend(starts: dict[int, int], last: tuple[int, int], makespan: int) -> None:
+    def exclude(a: int, b: int) -> bool:
+        return job[a] == job[b] or machine[a] == machine[b] or tuple(sorted((job[a], job[b]))) in conflicts
+
+    excludes = [[exclude(a, b) for b in range(count)] for a in range(count)]
+    best = sum(duration) + 1
+    best_starts: dict[int, int] = {}
+    seen = set()
+
+    def extend(starts: dict[int, int], earliest: dict[int, int], now: int, makespan: int) -> None:
         nonlocal best, best_starts
-        if len(starts) == count:
+        if not earliest:
             best, best_starts = makespan, starts
             return
-        for a in range(count):
-            waits = operations.ordered and a > 0 and job[a - 1] == job[a] and a - 1 not in starts
-            if a in starts or waits:
-                continue
-            start = max((starts[b] + duration[b] for b in starts if excludes[a][b]), default=0)
-            if (start, a) > last and max(makespan, start + duration[a]) < best:
-                extend({**starts, a: start}, (start, a), max(makespan, start + duration[a]))
+        if (state := (*earliest.items(), now, makespan)) in seen:
+            return
+        seen.add(state)
+        ready = [
+            a for a in earliest if not (operations.ordered and a - 1 in earliest and job[a - 1] == job[a])
+        ]
+        first_end = min(earliest[a] + duration[a] for a in ready)
+        for a in ready:
+            start, end = earliest[a], earliest[a] + duration[a]
+            if now <= start < first_end and max(makespan, end) < best:
+                later = {
+                    b: max(time, end) if excludes[a][b] else time for b, time in earliest.items() if b != a
+                }
+                extend({**starts, a: start}, later, start, max(makespan, end))
 
-    extend({}, (0, -1), 0)
+    extend({}, dict.fromkeys(range(count), 0), 0, 0)
     return operations.schedule(best_starts[a] for a in range(count))

@@ -7,6 +7,44 @@ _HERE = "milpshop.problems.shops"
 DEFAULT_SOLVE = f"{_HERE}.default_solve:solve"
 BRUTE_FORCE = f"{_HERE}.brute_force:optimal_schedule"
 
-STRENGTHENED_FORMULATIONS: tuple[Entry, ...] = ()
-OWN_HEURISTICS: tuple[Entry, ...] = ()
-OWN_BOUNDS: tuple[BoundEntry, ...] = ()
+STRENGTHENED_FORMULATIONS = (
+    Entry(
+        "CD",
+        ("clique-disjunctive",),
+        "a tight big M for each pair, and rows for the heaviest cliques",
+        f"{_HERE}.clique_disjunctive:CliqueDisjunctive",
+    ),
+)
+
+OWN_HEURISTICS = (
+    Entry(
+        "slice-annealing",
+        (),
+        "annealing from a start that follows the preemptive relaxation",
+        f"{_HERE}.search:slice_annealing",
+    ),
+)
+
+OWN_BOUNDS = (
+    BoundEntry("one-machine", (), "each machine alone, with heads and tails", f"{_HERE}.bounds:one_machine"),
+    BoundEntry(
+        "clique", (), "the heaviest set of jobs in mutual conflict", f"{_HERE}.bounds:clique", cheap=False
+    ),
+    BoundEntry(
+        "job-slices", (), "the preemptive LP over sets of jobs", f"{_HERE}.bounds:job_slices", cheap=False
+    ),
+    BoundEntry(
+        "operation-slices",
+        (),
+        "the preemptive LP over sets of operations",
+        f"{_HERE}.bounds:operation_slices",
+        cheap=False,
+    ),
+    BoundEntry(
+        "blocks",
+        (),
+        "a clique of small groups of jobs, each solved exactly",
+        f"{_HERE}.blocks:blocks",
+        cheap=False,
+    ),
+)

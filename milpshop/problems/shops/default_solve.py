@@ -1,0 +1,37 @@
+"""The default solve of an open or job shop. See docs/problems/shop-default-solve.md."""
+
+import time
+from typing import Any
+
+from milpshop.problems.shops.bounds import prove_relaxations
+from milpshop.problems.shops.proof import Proof
+from milpshop.problems.shops.search import Search
+from milpshop.running.context import Context
+
+_FIRST_TURN_SECONDS = 0.05
+_TURN_GROWTH = 1.6
+_LONGEST_TURN_SECONDS = 60
+
+
+def solve(shop: Any, context: Context) -> None:
+    """Every lane searches. One of them gives part of its time to the proof, in growing turns."""
+    if not len(shop.operations):
+        context.offer(shop.operations.schedule([]), "gap insertion")
+        return
+    proves = context.lane == min(1, context.lanes - 1)
+    # With very many jobs the relaxation is slow, so only the proving lane waits for all of it.
+    lp = prove_relaxations(shop, context if proves else context.part(context.remaining() / 4))
+    if context.stopped():
+        return
+    proof = Proof(shop, context) if proves else None
+    proof_share = 0.0 if proof is None else proof.share if context.lanes > 1 else proof.share * 0.6
+    steps, turn = Search(shop, context, lp).rounds(1 - proof_share), _FIRST_TURN_SECONDS
+    while not context.stopped():
+        until = time.monotonic() + turn * (1 - proof_share)
+        while time.monotonic() < until and not context.stopped():
+            next(steps)
+        if proof and not context.stopped():
+            proof.advance(turn * proof_share)
+        turn = min(
+            turn * _TURN_GROWTH, _LONGEST_TURN_SECONDS, max(context.remaining() / 2, _FIRST_TURN_SECONDS)
+        )
