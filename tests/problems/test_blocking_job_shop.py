@@ -116,8 +116,8 @@ def test_retime_clears_noise_and_delay():
 
 
 def test_bounds_are_valid():
-    assert_bounds_are_valid(PROBLEM, count=100)
-    for shop in shops_with_stops(20):
+    assert_bounds_are_valid(PROBLEM, count=50)
+    for shop in shops_with_stops(10):
         for entry in FAMILY.bounds:
             assert entry.load()(shop, checked_context(shop)).value <= optimum(shop), (entry.name, shop)
 

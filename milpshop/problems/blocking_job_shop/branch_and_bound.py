@@ -12,7 +12,6 @@ from milpshop.compiling import inline, lean_kernel
 from milpshop.family import Bound
 from milpshop.problems.blocking_job_shop.bounds import job_bound
 from milpshop.problems.blocking_job_shop.checker import check
-from milpshop.search.deepening import Deepening, TreeTooLargeError
 from milpshop.problems.blocking_job_shop.instance import BlockingJobShop
 from milpshop.problems.blocking_job_shop.network import (
     UNREACHABLE,
@@ -23,6 +22,7 @@ from milpshop.problems.blocking_job_shop.network import (
 )
 from milpshop.problems.blocking_job_shop.repair import first_schedule
 from milpshop.running.context import Context
+from milpshop.search.deepening import Deepening, TreeTooLargeError
 
 SOURCE = "branch-and-bound"
 _MOST_EVENTS = 400
@@ -58,6 +58,7 @@ class _Tree:
             *(np.zeros(shape, dtype=np.int64) for shape in shapes),
             np.array([network.earliest.min(), 1 + network.duration.sum() // max(1, len(network.duration))]),
         )
+        self.search(0, 0)  # compiles now, so that no pass is charged for it
 
     def restart(self) -> None:
         job, earliest, state = self._network.job, self._network.earliest, self._state

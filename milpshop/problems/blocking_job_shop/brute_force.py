@@ -1,4 +1,4 @@
-"""The optimum of a tiny blocking job shop by enumeration, as a reference that shares nothing with the rest."""
+"""The optimum of a tiny shop by enumeration, as a reference that shares nothing with the rest."""
 
 import math
 from itertools import combinations

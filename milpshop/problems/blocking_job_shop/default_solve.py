@@ -8,10 +8,11 @@ from milpshop.running.context import Context
 from milpshop.running.lanes import side_by_side
 
 _PAIRS_PROVEN_AT_ONCE = 100
+_PAIRS_WITHIN_REACH = 450
 _FIRST_TREE_SHARE = 0.05
 _LAGRANGIAN_SHARE = 0.4
-# The tree goes on if its first, short run comes this near the prices' bound.
-_PROMISING = 0.7
+# In a larger shop the tree goes on only if its first, short run comes this near the prices' bound.
+_PROMISING = 0.75
 _MOST_MODEL_PAIRS = 500
 _LARGEST_BIG_M = 10**6
 
@@ -42,7 +43,8 @@ def _prove(shop: BlockingJobShop, context: Context) -> None:
     reached = tree.run(context.part(_FIRST_TREE_SHARE * context.remaining())) if tree else 0
     if not context.stopped():
         lagrangian_bound(shop, context.part(_LAGRANGIAN_SHARE * context.remaining()))
-    if tree and reached >= _PROMISING * context.lower_bound:
+    small = count_machine_pairs(network_of(shop)) <= _PAIRS_WITHIN_REACH
+    if tree and (small or reached >= _PROMISING * context.lower_bound):
         tree.run(context)
     if not context.stopped() and _needs_the_model(shop):
         from milpshop.solving.formulation_jobs import solve_formulation

@@ -87,7 +87,7 @@ class _Plans:
         self.machines, self._periods = len(used), periods
         self._first = np.searchsorted(network.job[: len(network.machine)], np.arange(len(network.due) + 1))
         work = np.diff(np.concatenate(([0], np.cumsum(periods.duration)))[self._first])
-        # Waiting beyond the last priced period gains nothing, so some cheapest plan ends by then plus its work.
+        # Waiting beyond the priced periods gains nothing, so some cheapest plan ends within its work after.
         width = periods.count + int(work.max()) + 1
         self._paid = np.zeros((self.machines, width), dtype=np.int64)
         self._cost = np.zeros((int(np.diff(self._first).max()) + 1, width), dtype=np.int64)

@@ -64,6 +64,7 @@ def cool(shop: BlockingJobShop, context: Context, random: np.ndarray, iterations
     """One run from hot to cold, from the jobs inserted by due date."""
     network = network_of(shop)
     if len(network.job) > _MOST_EVENTS:
+        _cool_in_batches(shop, context, random, 0)  # a quick pass, since only a whole pass gives a schedule
         _cool_in_batches(shop, context, random, iterations)
         return
     for times in _improvements(network, context, random, iterations):

@@ -43,6 +43,7 @@ class _Tree:
         self._rest, jobs = new_rest(self._line), shop.n_jobs
         shapes = jobs, jobs, (jobs, 2, jobs), jobs + 1, jobs, jobs, 3
         self._state = _Search(*(np.zeros(shape, dtype=np.int64) for shape in shapes))
+        self.search(0, 0)  # compiles now, so that no pass is charged for it
 
     def restart(self) -> None:
         self._rest.waiting[:] = 1

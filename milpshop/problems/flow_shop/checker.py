@@ -28,8 +28,8 @@ def _in_one_job_order(shop: FlowShop, schedule: Schedule) -> rules.Violations:
             if not no_later(first.end, second.start):
                 yield Violation(
                     "job_order",
-                    f"job {shop.job_label(second.job)} follows job {shop.job_label(first.job)}, but starts on "
-                    f"machine {shop.machine_label(second.operation)} at {show(second.start)}, before that "
+                    f"job {shop.job_label(second.job)} follows job {shop.job_label(first.job)}, but starts "
+                    f"on machine {shop.machine_label(second.operation)} at {show(second.start)}, before that "
                     f"job ends there at {show(first.end)}",
                 )
 
