@@ -110,44 +110,49 @@ def write_case(name: str, path: Path) -> None:
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
 
 
-def measure(words: list[str], folder: str) -> tuple[int, float, float, str]:
-    """Exit status, seconds, peak megabytes and standard error."""
+class Run(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+    status: int
+    errors: str
+
+    def row(self, name: str, missed: bool) -> str:
+        message = self.errors.strip().rpartition("\n")[2].removeprefix("milpshop: error: ")
+        figures = f"{self.seconds:.2f} | {self.cpu_seconds:.2f} | {self.megabytes:.0f}"
+        return f"| {name} | {figures} | {'MISSED: ' if missed else ''}{message[:90]} |"
+
+
+def measure(words: list[str], folder: str) -> Run:
     started = time.perf_counter()
     command = [sys.executable, "-m", "milpshop", *words]
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
         errors = process.stderr.read().decode() if process.stderr else ""
         _, status, usage = os.wait4(process.pid, 0)
-    unit = 1 if sys.platform == "darwin" else 1024
-    return (
-        os.waitstatus_to_exitcode(status),
-        time.perf_counter() - started,
-        usage.ru_maxrss * unit / 1e6,
-        errors,
+    megabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    cpu_seconds = usage.ru_utime + usage.ru_stime
+    return Run(
+        time.perf_counter() - started, cpu_seconds, megabytes, os.waitstatus_to_exitcode(status), errors
     )
 
 
 def main() -> int:
     wanted = sys.argv[1].casefold() if len(sys.argv) > 1 else ""
-    missed = False
-    print("| Case | Seconds | Peak MB | Message |\n| --- | ---: | ---: | --- |")
+    print("| Case | Seconds | CPU seconds | Peak MB | Message |\n| --- | ---: | ---: | ---: | --- |")
     # Files are made in another process, since a child's peak memory starts from its parent's.
     with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1) as maker:
         Path(folder, "shop").write_text(instance("parallel", machines=2, durations=[1] * limits.MAX_JOBS))
-        _, seconds, megabytes, _ = sorted(
-            (measure(["--help"], folder) for _ in range(3)), key=lambda run: run[1]
-        )[1]
-        missed = seconds > MOST_HELP_SECONDS
-        print(f"| `milpshop --help` | {seconds:.2f} | {megabytes:.0f} | {'MISSED' if missed else ''} |")
+        median = sorted(measure(["--help"], folder) for _ in range(3))[1]
+        misses = [median.seconds > MOST_HELP_SECONDS]
+        print(median.row("`milpshop --help`", misses[-1]))
         for name, case in CASES.items():
             if wanted in name.casefold():
                 maker.submit(write_case, name, Path(folder, "input")).result()
-                status, seconds, megabytes, errors = measure(["convert", *case.words.split()], folder)
-                is_slow = case.status == 2 and (seconds > MOST_SECONDS or megabytes > MOST_MEGABYTES)
-                flag = "MISSED: " if is_slow or status != case.status else ""
-                missed |= bool(flag)
-                message = errors.strip().rpartition("\n")[2].removeprefix("milpshop: error: input: ")
-                print(f"| {name} | {seconds:.2f} | {megabytes:.0f} | {flag}{message[:90]} |", flush=True)
-    return int(missed)
+                run = measure(["convert", *case.words.split()], folder)
+                is_costly = run.seconds > MOST_SECONDS or run.megabytes > MOST_MEGABYTES
+                misses.append(run.status != case.status or (case.status == 2 and is_costly))
+                print(run.row(name, misses[-1]), flush=True)
+    return int(any(misses))
 
 
 if __name__ == "__main__":

@@ -17,6 +17,8 @@ Item = TypeVar("Item")
 
 _LARGEST_NUMBER = 10**18
 _FRACTION = re.compile(r"[0-9]{1,18}/[1-9][0-9]{0,17}")
+# These hold times in every problem. Refusing the first unrounded one names it, and saves seconds.
+_TIME_FIELDS = re.compile(r"(durations\w*|downtimes|\w+_dates)\[")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 # What pandas calls a column that holds the jobs' labels, when it was not read as the index.
 _LABEL_COLUMNS = ("job", "jobs", "id", "job id", "job_id", "name", "unnamed: 0")
@@ -37,12 +39,17 @@ def number(value: Any, place: str) -> Number:
         raise InputError(f"{place}: the number is too large for exact arithmetic")
     if value < 0:
         raise InputError(f"{place}: {show(exact(value))} is negative")
-    return value if type(value) is int else exact(value)
+    if type(value) is int:
+        return value
+    return _tickable(exact(value), place) if _TIME_FIELDS.match(place) else exact(value)
 
 
 def time(value: Any, place: str) -> Number:
     """A number that some allowed tick makes whole."""
-    result = number(value, place)
+    return _tickable(number(value, place), place)
+
+
+def _tickable(result: Number, place: str) -> Number:
     if result.denominator > limits.MAX_TICKS_PER_UNIT:
         raise InputError(
             f"{place}: {float(result)} needs a unit finer than 1/{limits.MAX_TICKS_PER_UNIT:,} "
@@ -115,8 +122,7 @@ def matrix(value: Any, place: str) -> tuple[tuple[Number, ...], ...]:
         if str(column).strip().casefold() in _LABEL_COLUMNS:
             raise InputError(f"{place}: the column {column!r} is no machine; use set_index({column!r})")
     rows = _rows(value, place)
-    convert = time if place == "durations" else number  # Only times must become whole ticks.
-    return each(rows, place, lambda row, at: each(row, at, convert, length=len(rows[0])))
+    return each(rows, place, lambda row, at: each(row, at, number, length=len(rows[0])))
 
 
 def routes(value: Any, place: str) -> tuple[tuple[Step, ...], ...]:

@@ -91,6 +91,8 @@ def _not_a_number(text: str) -> str:
         return "the cell is empty; write a number, 0 if there is nothing to do"
     if text.isascii() and text.isdigit():
         return "the number is too large for exact arithmetic"
+    if text.startswith("="):
+        return f"the formula {quoted(text)} has no saved value; open the file in a spreadsheet and save it"
     if re.match(r"[0-9]+[-:./][0-9]+[-:./ ]?[0-9]*", text):
         return (
             f"expected a number, found {quoted(text)}; write times and dates as hours or days from the start"

@@ -17,6 +17,8 @@ from milpshop.files.writing import PathLike, atomic_write
 
 _MOST_ROWS = 1_048_576
 _MOST_PARTS = 2_000
+# A formula as scripts write it, without a value. Read as an empty cell, it could go unnoticed.
+_UNCALCULATED = re.compile(rb'<c r="\w+"( s="\d+")?><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 # XML cannot hold most control characters, so workbooks spell them as _x0007_.
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -27,12 +29,12 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_workbook(content: bytes, decimal: str | None) -> list[Grid]:
-    """Every sheet that holds something. A formula gives the value that was saved with it."""
+    """Every sheet that holds something. A formula gives its saved value, or else its own text."""
     try:
-        _check_archive(content)
+        is_calculated = _check_archive(content)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About styles and extensions, which we do not read.
-            sheets = _sheets(content)
+            sheets = _sheets(content, is_calculated)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # A damaged part can fail anywhere in zipfile, the XML parser or openpyxl.
@@ -81,8 +83,8 @@ def write_workbook(path: PathLike, sheets: dict[str, Iterable[Sequence[Any]]]) -
         workbook.save(temporary)
 
 
-def _check_archive(content: bytes) -> None:
-    """Count before openpyxl starts: it takes seconds to parse what takes milliseconds to count."""
+def _check_archive(content: bytes) -> bool:
+    """Count before openpyxl starts, which takes far longer. True if formulas have saved values."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         parts = archive.infolist()
         if "[Content_Types].xml" not in archive.namelist():
@@ -90,19 +92,21 @@ def _check_archive(content: bytes) -> None:
         check_limit(len(parts), _MOST_PARTS, "parts in a workbook")
         # zipfile reads no further than the size that a part declares.
         check_limit(sum(part.file_size for part in parts), limits.MAX_FILE_BYTES, "bytes once unpacked")
-        filled = tags = 0
+        filled, tags, is_calculated = 0, 0, True
         for part in parts:
             xml = archive.read(part)
             filled += xml.count(b"v>") // 2 + xml.count(b"is>") // 2 if b"sheetData" in xml else 0
             tags += xml.count(b"<") if part.filename.endswith(".xml") else 0
+            is_calculated = is_calculated and not (b"</f>" in xml and _UNCALCULATED.search(xml))
         check_limit(filled, limits.MAX_WORKBOOK_CELLS, "filled cells in a workbook; save it as CSV")
         check_limit(tags, 8 * limits.MAX_WORKBOOK_CELLS, "XML tags in a workbook; save it as CSV")
+    return is_calculated
 
 
-def _sheets(content: bytes) -> dict[str, list[Row]]:
+def _sheets(content: bytes, is_calculated: bool) -> dict[str, list[Row]]:
     from openpyxl import load_workbook
 
-    workbook = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+    workbook = load_workbook(io.BytesIO(content), read_only=True, data_only=is_calculated, keep_links=False)
     sheets = {}
     for sheet in workbook.worksheets:
         sheet.reset_dimensions()  # Some tools declare a wrong size, which would cut rows off.

@@ -1,4 +1,6 @@
 import datetime
+import re
+import zipfile
 from dataclasses import replace
 from fractions import Fraction
 
@@ -239,6 +241,19 @@ def test_machines_with_speeds_and_downtimes(workbook, saved):
 def test_cells_that_hold_no_plain_number_are_refused(workbook, cell):
     with pytest.raises(ms.InputError, match="sheet 'Jobs': row 2, column 'Duration'"):
         ms.read(workbook(Jobs=[["Job", "Duration"], ["A", cell]]), machines=1)
+
+
+def test_a_formula_without_a_value_is_no_empty_cell(workbook):
+    with pytest.raises(ms.InputError, match="row 3, column 'Conflicts': unknown job '=A2'"):
+        ms.read(workbook(Jobs=[["Job", "Duration", "Conflicts"], ["A", 1], ["B", 2, "=A2"]]), machines=1)
+
+
+def test_a_formula_gives_its_saved_value(workbook, tmp_path):
+    path = workbook(Jobs=[["Job", "Duration"], ["A", "=3/2"]])
+    with zipfile.ZipFile(path) as source, zipfile.ZipFile(tmp_path / "saved.xlsx", "w") as target:
+        for name in source.namelist():
+            target.writestr(name, re.sub(rb"</f><v ?(/>|></v>)", b"</f><v>1.5</v>", source.read(name)))
+    assert ms.read(tmp_path / "saved.xlsx", machines=1).durations == (1.5,)
 
 
 def test_a_data_frame_is_read_as_a_table():
