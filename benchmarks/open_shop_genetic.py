@@ -9,6 +9,7 @@ run with the published parameters, cut off after S seconds of CPU (20; inf for n
 
 import argparse
 import itertools
+import math
 import sys
 import time
 from collections.abc import Iterator
@@ -16,13 +17,14 @@ from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
+from scipy.optimize import linprog
 
 from milpshop.problems.common.conflicts import random_conflicts
 from milpshop.problems.open_shop import FAMILY
 from milpshop.problems.open_shop.instance import OpenShop
 from milpshop.running.context import Context
-from milpshop.search.cliques import heaviest_clique
 from milpshop.solving.formulation_jobs import solve_formulation
 
 # By a file's prefix: the source, and the paper's percentage at the bound and mean deviation.
@@ -41,7 +43,7 @@ class Run(NamedTuple):
     makespan: int
     greedy: int  # the best of LB1 to LB7
     paper: int  # and of LB8
-    best: int  # and of the heaviest clique of jobs
+    best: int  # and of the preemptive bound
     seconds: float
     cut_off: bool
 
@@ -68,23 +70,32 @@ def sample(folder: Path, graphs: int) -> Iterator[OpenShop]:
         )
 
 
+def preemptive_bound(shop: OpenShop) -> int:
+    """The least time in which sets of agreeing jobs cover every job's work. Any schedule is such a cover."""
+    agreement = nx.complement(nx.from_numpy_array(shop.graph.matrix))
+    covers = np.array([np.isin(range(shop.n_jobs), jobs) for jobs in nx.find_cliques(agreement)], dtype=float)
+    least = linprog(np.ones(len(covers)), A_ub=-covers.T, b_ub=-shop.operations.job_work).fun
+    return math.ceil(least - 1e-4)
+
+
 def run(shop: OpenShop, limit: float) -> Run:
     context = CpuLimited(shop, limit)
     greedy = max(FAMILY.bound(f"LB{number}").load()(shop, context).value for number in range(1, 8))
     # Stopping at a stronger bound saves time and changes no makespan: none can be below it.
-    clique = heaviest_clique(shop.graph.matrix, shop.operations.job_work).weight
-    context.prove(max(greedy, clique), "bounds")
+    preemptive = preemptive_bound(shop)
+    context.prove(max(greedy, preemptive), "bounds")
     began = time.process_time()
     FAMILY.heuristic("HGA-ND-GT").load()(shop, context)
     seconds, cut_off = time.process_time() - began, context.out_of_time()
     assert context.incumbent is not None and not FAMILY.check(shop, context.incumbent)
+    assert context.objective >= preemptive
     paper = greedy
     if context.objective > greedy and shop.n_jobs <= LB8_MOST_JOBS:
         solver = CpuLimited(shop, LB8_SECONDS)
         solver.offer(context.incumbent, "HGA-ND-GT")
         solve_formulation(solver, "P1")
         paper = max(greedy, solver.lower_bound)
-    return Run(shop.name, context.objective, greedy, paper, max(paper, clique), seconds, cut_off)
+    return Run(shop.name, context.objective, greedy, paper, max(paper, preemptive), seconds, cut_off)
 
 
 def against(runs: list[Run], bound: str) -> str:
@@ -103,11 +114,13 @@ def main() -> None:
         runs.append(run(shop, arguments.seconds))
         print(runs[-1], file=sys.stderr)
     print(f"Share at the bound, and mean deviation. {sum(run.cut_off for run in runs)} runs were cut off.\n")
-    print("| Source | Instances | Paper | LB1 to LB7 | With LB8 | With the heaviest clique | CPU s a run |")
+    print(
+        "| Source | Instances | Paper | LB1 to LB8 | LB1 to LB7 | With the preemptive bound | CPU s a run |"
+    )
     print("| --- |" + " ---: |" * 6)
     for prefix, (source, share, deviation) in PAPER.items():
         if group := [run for run in runs if run.name.startswith(prefix)]:
-            cells = " | ".join(against(group, bound) for bound in ("greedy", "paper", "best"))
+            cells = " | ".join(against(group, bound) for bound in ("paper", "greedy", "best"))
             seconds = fmean(run.seconds for run in group)
             print(f"| {source} | {len(group)} | {share:.1f}%, {deviation}% | {cells} | {seconds:.2f} |")
 

@@ -7,7 +7,7 @@ import milpshop as ms
 shop = ms.read(Path(__file__).parent / "instances" / "job_shop.json")
 
 for label, instance in (("without conflicts", ms.JobShop(shop.jobs)), ("with conflicts", shop)):
-    result = ms.solve(instance, formulation="JSC", time_limit=4)
+    result = ms.solve(instance, formulation="JSC")
     print(f"{label}: makespan {result.objective}, bound {result.lower_bound}, {result.status}")
 
 bottleneck = ms.lower_bounds(shop, "GWMIN").best

@@ -15,5 +15,5 @@ best = ms.solve(shop, heuristic="HGA-ND-GT", iterations=2000, parameters={"popul
 print(f"HGA-ND-GT: {best.objective} ({best.status})")
 
 # A named formulation reports its own bound, however weak.
-result = ms.solve(shop, formulation="P1", warm_start=best, time_limit=2)
+result = ms.solve(shop, formulation="P1", warm_start=best, time_limit=5)
 print(f"P1: makespan {result.objective}, bound {result.lower_bound}, {result.status}")

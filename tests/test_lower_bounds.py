@@ -1,4 +1,3 @@
-import _thread
 import json
 
 import pytest
@@ -57,11 +56,11 @@ def test_the_time_limit_ends_a_solver_bound():
 
 
 def test_ctrl_c_returns_the_table_so_far():
-    presses = iter([_thread.interrupt_main])
+    presses = [KeyboardInterrupt]
 
     def press(progress):
-        if progress.phase in ("warm_start", "build"):
-            next(presses, lambda: None)()
+        if progress.phase == "warm_start" and presses:
+            raise presses.pop()
 
     table = ms.lower_bounds(generate(), ["LB8", "LB9", "LB1"], progress=press)
     assert table.stopped_by == "interrupt"
