@@ -165,15 +165,15 @@ def _compare(family: str, instances: Sequence[Any], file: Path, arguments: argpa
     for instance in instances:
         ms.write(instance, file)
         if not duels and not arguments.no_warm_up:
-            _run(ours)
-        duel = Duel(_run(ours), _run(theirs))
+            run_module(ours)
+        duel = Duel(run_module(ours), run_module(theirs))
         verdict = "CONTRADICTION" if duel.contradictory else ", ".join(duel.worse_in)
         _row([instance.name, *duel.ours.cells(), *duel.theirs.cells(), verdict])
         duels.append(duel)
     return duels
 
 
-def _run(command: Sequence[str]) -> Run:
+def run_module(command: Sequence[str]) -> Run:
     with tempfile.TemporaryFile("w+") as output:
         process = subprocess.Popen([sys.executable, "-m", *command], stdout=output, cwd=_ROOT)
         root, peak = psutil.Process(process.pid), 0

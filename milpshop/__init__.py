@@ -6,13 +6,19 @@ from typing import TYPE_CHECKING, Any
 from milpshop.problems import INSTANCE_MODULES
 
 if TYPE_CHECKING:
+    from milpshop.auditing import audit
     from milpshop.errors import InputError, MilpshopError, ModelTooLargeError, SolverError
-    from milpshop.files import read
+    from milpshop.files import read, read_result, write
+    from milpshop.generation import generate
     from milpshop.modelling.formulation import Formulation
     from milpshop.modelling.model import Model, build
+    from milpshop.plots import plot
+    from milpshop.reports import report
     from milpshop.result import Result
     from milpshop.schedule import Schedule, Task
+    from milpshop.solving.lower_bounds import lower_bounds
     from milpshop.solving.solve import lp_bound, solve
+    from milpshop.studies import compare
     from milpshop.verification import verify
 
 __version__ = "0.1.0"
@@ -54,11 +60,19 @@ __all__ = [
     "Schedule",
     "SolverError",
     "Task",
+    "audit",
     "build",
+    "compare",
+    "generate",
+    "lower_bounds",
     "lp_bound",
+    "plot",
     "read",
+    "read_result",
+    "report",
     "solve",
     "verify",
+    "write",
 ]
 __all__.extend(INSTANCE_MODULES)
 

@@ -1,9 +1,9 @@
 """Check a schedule against an instance."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from milpshop.exact import same, show
+from milpshop.exact import Number, no_later, same, show
 from milpshop.instance import Instance
 from milpshop.problems import family_of
 from milpshop.result import Result
@@ -13,7 +13,7 @@ from milpshop.schedule import Schedule, Violation
 def verify(instance: Instance, schedule: Result | Schedule | Iterable[Any]) -> list[Violation]:
     """Every rule that the schedule breaks; none when it is feasible.
 
-    Given a result, also checks that the objective it reports is its schedule's.
+    Given a result, also checks that its objective, bound and status agree with its schedule.
     """
     family = family_of(instance)
     if not isinstance(schedule, Result):
@@ -24,7 +24,16 @@ def verify(instance: Instance, schedule: Result | Schedule | Iterable[Any]) -> l
     violations = family.check(instance, result.schedule)
     if violations or result.objective is None or result.modified:
         return violations
-    actual = family.objective(instance, result.schedule)
-    if same(actual, result.objective):
-        return []
-    return [Violation("objective", f"the schedule gives {show(actual)}, not {show(result.objective)}")]
+    return list(_false_claims(result, family.objective(instance, result.schedule)))
+
+
+def _false_claims(result: Result, objective: Number) -> Iterator[Violation]:
+    if not same(objective, result.objective):
+        yield Violation("objective", f"the schedule gives {show(objective)}, not {show(result.objective)}")
+    bound = result.lower_bound
+    if bound is not None and not no_later(bound, objective):
+        yield Violation("lower_bound", f"{show(bound)} is above the schedule's {show(objective)}")
+    elif bound is not None and result.status == "optimal" and not same(bound, objective):
+        yield Violation(
+            "status", f"optimal is claimed, but the bound {show(bound)} is below {show(objective)}"
+        )

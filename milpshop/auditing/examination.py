@@ -20,7 +20,7 @@ from milpshop.running.context import Context
 from milpshop.schedule import Schedule
 from milpshop.solvers.interface import Outcome, Request
 from milpshop.solvers.matrix import Matrix
-from milpshop.solving.solver_run import _Unheard, completed_start
+from milpshop.solving.solver_run import Unheard, completed_start
 
 _SOLVE_SECONDS = 5.0
 _TOLERANCE = 1e-5
@@ -133,7 +133,7 @@ class Examination:
         settings, seconds = self.context.solver, min(_SOLVE_SECONDS, self.context.remaining())
         request = Request(seconds, presolve=presolve)
         try:
-            outcome = settings.backend().load(matrix, settings).solve(request, _Unheard(self.context))
+            outcome = settings.backend().load(matrix, settings).solve(request, Unheard(self.context))
         except SolverError as error:
             raise UndecidedError(str(error)) from None
         if outcome.ending in ("stopped", "failed") or (outcome.ending == "optimal" and outcome.point is None):

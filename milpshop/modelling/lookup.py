@@ -97,5 +97,7 @@ def _place(error: Exception) -> str:
             not frame.filename.startswith((package, sys.base_prefix + "/lib"))
             and "-packages" not in frame.filename
         ):
-            return f" ({Path(frame.filename).name}, line {frame.lineno})"
+            # A class from a script or a notebook arrives here without its file's name.
+            where = frame.name if frame.filename.startswith("<") else Path(frame.filename).name
+            return f" ({where}, line {frame.lineno})"
     return ""

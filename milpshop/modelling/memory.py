@@ -10,9 +10,9 @@ from milpshop.problems import family_of
 from milpshop.result import ModelSize
 
 # The Pyomo objects, the matrix, and the copies that a solver keeps through presolve.
-_BYTES_PER_VARIABLE = 900
-_BYTES_PER_CONSTRAINT = 1100
-_BYTES_PER_NONZERO = 200
+_BYTES_PER_VARIABLE = 3000
+_BYTES_PER_CONSTRAINT = 1500
+_BYTES_PER_NONZERO = 170
 _MOST_NONZEROS = 2**31 - 1  # the solvers index with 32 bits
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 

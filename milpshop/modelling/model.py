@@ -14,6 +14,7 @@ from milpshop.instance import Instance
 from milpshop.modelling.formulation import Formulation
 from milpshop.modelling.lookup import FormulationName, FormulationRef, find_formulation
 from milpshop.modelling.memory import refuse_if_too_large
+from milpshop.modelling.snapshot import Snapshot
 from milpshop.problems import family_of
 from milpshop.schedule import Schedule
 from milpshop.solvers.settings import SolverSettings, installed_solver
@@ -32,8 +33,8 @@ class Model:
     formulation: Formulation = field(repr=False)
     reference: FormulationRef = field(repr=False)
     solver: str = "highs"
-    # The fingerprint as built; None when a horizon from the user already departs from the problem.
-    as_built: bytes | None = field(default=None, repr=False)
+    # None when a horizon from the user already departs from the problem.
+    as_built: Snapshot | None = field(default=None, repr=False)
 
     @property
     def name(self) -> str:
@@ -77,7 +78,7 @@ def build(
         in_ticks = exact(fields.number(horizon, "horizon") * instance.ticks_per_unit)
         return assemble(instance, reference, settings, horizon=int(in_ticks))
     model = assemble(instance, reference, settings)
-    model.as_built = model.translate().matrix.fingerprint()
+    model.as_built = Snapshot(model.pyomo)
     return model
 
 
@@ -89,7 +90,7 @@ def assemble(
     horizon: int | None = None,
     incumbent: Schedule | None = None,
 ) -> Model:
-    """`build` for callers that will not change the model, and so need no fingerprint."""
+    """`build` for callers that will not change the model, and so need no snapshot."""
     formulation = prepare(instance, reference, settings, horizon=horizon, incumbent=incumbent)
     with reference.blame(), PauseGC():
         pyomo = formulation.build()

@@ -8,6 +8,7 @@ from typing import Any
 
 from pyomo.core import Any as AnyIndex
 from pyomo.core import Constraint, Objective, Var
+from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.expr import (
     EqualityExpression,
     InequalityExpression,
@@ -16,6 +17,9 @@ from pyomo.core.expr import (
 )
 
 Terms = Iterable[Any]
+
+_RELATIONS = (InequalityExpression, EqualityExpression)
+_SCALARS = frozenset((int, str))
 
 
 def total(terms: Terms) -> Any:
@@ -38,8 +42,21 @@ def add_rows(model: Any, name: str, rows: Iterable[tuple[Hashable, Any]]) -> Non
     """Add the indexed constraint `name`, from (index, row) pairs."""
     constraint = Constraint(AnyIndex)
     model.add_component(name, constraint)
+    stored = constraint._data
     for index, row in rows:
-        constraint[index] = row
+        if row.__class__ in _RELATIONS and _is_flat(index):
+            # What `constraint[index] = row` does, without validating the index anew each time.
+            stored[index] = data = ConstraintData(None, constraint)
+            data._index, data._expr = index, row
+        else:
+            constraint[index] = row
+
+
+def _is_flat(index: Hashable) -> bool:
+    """Whether Pyomo would keep this index as it is."""
+    if index.__class__ is tuple:
+        return len(index) > 1 and _SCALARS.issuperset(map(type, index))
+    return index.__class__ in _SCALARS
 
 
 def add_variables(model: Any, name: str, indices: Iterable[Hashable], **options: Any) -> dict[Any, Any]:

@@ -87,6 +87,10 @@ class LoadedModel:
 
     def solve(self, request: Request, listener: Listener) -> Outcome:
         highs = self._highs
+        if not len(self._matrix.cost):  # HiGHS gives no verdict on a model without variables
+            if self._matrix.admits(np.zeros(0)):
+                return Outcome("optimal", "Optimal", self._matrix.offset, np.zeros(0))
+            return Outcome("infeasible", "Infeasible")
         self._configure(request)
         self._subscribe(listener)
         if request.start is not None:

@@ -1,6 +1,5 @@
 """A model as arrays: the one form that both solvers load."""
 
-import hashlib
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -88,15 +87,6 @@ class Matrix:
         """The same model with the chosen variables held at the point's values."""
         lower, upper = np.where(which, point, self.lower), np.where(which, point, self.upper)
         return replace(self, lower=lower, upper=upper)
-
-    def fingerprint(self) -> bytes:
-        digest = hashlib.sha256(repr((self.offset, self.sign, list(self.row_products))).encode())
-        arrays = [self.cost, self.lower, self.upper, self.integer, self.row_lower, self.row_upper]
-        arrays += [self.row_start, self.column, self.value, *(self.cost_products or ())]
-        arrays += [array for products in self.row_products.values() for array in products]
-        for array in arrays:
-            digest.update(np.ascontiguousarray(array).data)
-        return digest.digest()
 
 
 def _first(flags: np.ndarray) -> int | None:

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core import Block, Constraint, Objective, Suffix, Var, value
+from pyomo.core import Binary, Block, Constraint, Objective, Suffix, Var, value
 from pyomo.core.base.component import ActiveComponent
 from pyomo.core.base.var import VarData
-from pyomo.core.expr import LinearExpression, MonomialTermExpression
+from pyomo.core.expr import InequalityExpression, LinearExpression, MonomialTermExpression
 from pyomo.repn import generate_standard_repn
 from scipy.sparse import csr_array
 
@@ -67,7 +67,7 @@ class _Reader:
         self.row_products: dict[int, Products] = {}
 
     def add_row(self, constraint: Any) -> None:
-        lower, body, upper = constraint.to_bounded_expression(True)
+        lower, body, upper = _sides(constraint)
         constant = 0.0
         if not self._add_plain_terms(body):
             columns, values, constant, products = self._general_terms(body, constraint)
@@ -84,16 +84,19 @@ class _Reader:
         if body.__class__ is not LinearExpression:
             return False
         columns, values, column_of = self.columns, self.values, self.column_of
-        for term in body.args:
-            coefficient = 1
-            if term.__class__ is MonomialTermExpression:
-                coefficient, term = term.args
-            column = column_of.get(id(term))
-            if column is None or coefficient.__class__ not in _PLAIN_NUMBERS:
-                del columns[self.row_start[-1] :], values[self.row_start[-1] :]
-                return False
-            columns.append(column)
-            values.append(coefficient)
+        try:
+            for term in body.args:
+                if term.__class__ is MonomialTermExpression:
+                    coefficient, term = term.args
+                    if coefficient.__class__ not in _PLAIN_NUMBERS:
+                        raise KeyError
+                    values.append(coefficient)
+                else:
+                    values.append(1.0)
+                columns.append(column_of[id(term)])
+        except KeyError:
+            del columns[self.row_start[-1] :], values[self.row_start[-1] :]
+            return False
         return True
 
     def _general_terms(self, body: Any, owner: Any) -> tuple[list[int], list[float], float, Products | None]:
@@ -142,7 +145,21 @@ class _Reader:
         )
 
 
+def _sides(constraint: Any) -> tuple[Any, Any, Any]:
+    """Lower bound, body and upper bound; at once for an integer against a flat sum."""
+    relation = constraint._expr
+    if relation.__class__ is InequalityExpression:
+        left, right = relation.args
+        if right.__class__ is LinearExpression and left.__class__ is int:
+            return left, right, None
+        if left.__class__ is LinearExpression and right.__class__ is int:
+            return None, left, right
+    return constraint.to_bounded_expression(True)
+
+
 def _domain(variable: VarData) -> tuple[float, float, bool]:
+    if variable.domain is Binary and not variable.fixed and variable._lb is None is variable._ub:
+        return 0, 1, True
     integer = variable.is_integer()
     if not integer and not variable.is_continuous():
         raise InputError(f"{variable.name} is neither continuous nor integer, so the solvers cannot take it")

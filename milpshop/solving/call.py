@@ -21,6 +21,7 @@ from milpshop.solvers.settings import SolverSettings, installed_solver
 DEFAULT_TIME_LIMIT = 60.0
 _MOST_DEFAULT_THREADS = 4
 _MOST_THREADS = 1024
+_CPU_QUOTA = "/sys/fs/cgroup/cpu.max"
 
 
 class Progress(NamedTuple):
@@ -111,7 +112,14 @@ def new_call(
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may run on, within its container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    try:
+        with open(_CPU_QUOTA) as file:
+            quota, period = map(int, file.read().split())
+    except (OSError, ValueError):  # no container, or a quota of "max"
+        return cores
+    return max(1, min(cores, quota // period))
 
 
 def in_units(value: Number | None, scale: int) -> Any:

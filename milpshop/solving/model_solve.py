@@ -46,7 +46,8 @@ class _ModelRun:
     def __init__(self, call: Call, bridge: Bridge) -> None:
         self.call = call
         self.bridge = bridge
-        self.modified = bridge.matrix.fingerprint() != bridge.model.as_built
+        as_built = bridge.model.as_built
+        self.modified = as_built is None or not as_built.matches(bridge.model.pyomo)
         self.ledger = Ledger(call.in_ticks, call.started, own_objective=not self.modified)
         self.source = f"{bridge.model.name} on {call.solver.name}"
         self.start_source = "given"

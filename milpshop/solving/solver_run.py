@@ -138,7 +138,7 @@ class SolverRun:
         return self._context.phase(name) if self._measured else nullcontext()
 
 
-class _Unheard:
+class Unheard:
     """A listener for runs of which only the outcome matters."""
 
     def __init__(self, context: Context) -> None:
@@ -154,7 +154,7 @@ def solve_aside(context: Context, matrix: Matrix, start: np.ndarray | None = Non
     """Solve a helper model with the context's solver and none of the user's options."""
     settings = SolverSettings(context.solver.name, threads=context.solver.threads)
     request = Request(context.remaining(), context.seed, start)
-    return settings.backend().load(matrix, settings).solve(request, _Unheard(context))
+    return settings.backend().load(matrix, settings).solve(request, Unheard(context))
 
 
 def completed_start(context: Context, matrix: Matrix, point: np.ndarray | None) -> np.ndarray | None:
