@@ -193,7 +193,7 @@ def read_header(rows: list[Row], index: int, chosen: Mapping[str, str]) -> Heade
         if len(places) > 1:
             raise _doubled(row, places, meaning)
     if ("start" in found) != ("end" in found) and not found.keys() & {"duration", "machine"}:
-        others = sorted(others + (found.pop("start", None) or found.pop("end")))  # a machine called Finish
+        others = sorted(others + (found.pop("start", []) or found.pop("end")))  # a machine called Finish
     columns = {meaning: places[0] for meaning, places in found.items()}
     remarks += _assign_labels(row, labels, columns)
     return Header(index, row, columns, others, remarks)
