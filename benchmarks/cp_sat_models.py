@@ -141,7 +141,7 @@ def uniform(model: Any, instance: Any) -> Built:
     latest = family_of(instance).first_schedule(instance).makespan
     makespan = model.new_int_var(0, math.ceil(latest * scale), "makespan")
     chosen, of_job = {}, defaultdict(list)
-    for window, capacity in zip(calendar.windows, calendar.capacities(latest), strict=True):
+    for window, capacity in zip(calendar.windows, calendar.capacities(latest).tolist(), strict=True):
         if jobs := [job for job in calendar.longest_first if durations[job] <= capacity]:
             for job in jobs:
                 chosen[job, window] = model.new_bool_var("")

@@ -21,7 +21,7 @@ _GRID = {"ds1-short": _DS1_SIZES, "ds1-long": _DS1_SIZES, "ds2": [(2 * m + 1, m)
 
 def heuristics(arguments: argparse.Namespace) -> None:
     ms.solve(ms.generate("uniform"), heuristic="LPTBH-LSHIP")
-    print("| Jobs | Machines | LPTBH | With LSHIP | Search s | Call s | Default | Its bound | s |")
+    print("| Jobs | Machines | LPTBH | LSHIP | Search s | Call s | Default | Its bound | s |")
     print("|" + " ---: |" * 9)
     for machines in (100, 300, 1000):
         instance = ms.generate("uniform", series="ds2", machines=machines, seed=arguments.seed)
@@ -36,9 +36,7 @@ def heuristics(arguments: argparse.Namespace) -> None:
 
 def grid(arguments: argparse.Namespace) -> None:
     ms.solve(ms.generate("uniform", series="ds2"), threads=arguments.threads)
-    print(
-        "| Series | Instances | Proven optimal | Median s | Slowest s | LPTBH-LSHIP optimal | Its mean excess |"
-    )
+    print("| Series | Instances | Proven optimal | Median s | Slowest s | LSHIP optimal | Its mean excess |")
     print("| --- |" + " ---: |" * 6)
     for series in _GRID:
         results, excess = [], []

@@ -1,5 +1,7 @@
 """The conflict graph in the jobs' colours: a ring while its edges can be told apart, else a matrix."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -30,21 +32,23 @@ def _ring(axes: Axes, instance: ConflictInstance, colours: np.ndarray) -> None:
         LineCollection(list(places[pairs]), colors="0.35", linewidths=strength, alpha=strength)
     )
     diameter = min(20, 500 / count)
-    axes.scatter(*places.T, s=diameter**2, c=colours, zorder=2, clip_on=False)
+    axes.scatter(places[:, 0], places[:, 1], s=diameter**2, c=colours, zorder=2, clip_on=False)
 
     names = [one_line(instance.job_label(job), 14) for job in range(count)]
     inside = max(map(len, names)) <= _MOST_INNER_LETTERS
     for name, place, angle, colour in zip(names, places, np.degrees(angles), colours, strict=True):
         if inside:
-            style = {"ha": "center", "color": ink_on(colour), "fontsize": min(8, 0.6 * diameter)}
-            axes.text(*place, name, va="center_baseline", **style, **LITERAL)
+            style: dict[str, Any] = {
+                "ha": "center",
+                "color": ink_on(colour),
+                "fontsize": min(8, 0.6 * diameter),
+            }
+            axes.text(place[0], place[1], name, va="center_baseline", **style, **LITERAL)
         else:
             right = place[0] > -1e-9
             style = {"ha": "left" if right else "right", "rotation": angle if right else angle + 180}
-            offset = {"xytext": tuple(place * (diameter / 2 + 3)), "textcoords": "offset points"}
-            axes.annotate(
-                name, place, va="center", rotation_mode="anchor", fontsize=7, **offset, **style, **LITERAL
-            )
+            style |= {"xytext": tuple(place * (diameter / 2 + 3)), "textcoords": "offset points"}
+            axes.annotate(name, place, va="center", rotation_mode="anchor", fontsize=7, **style, **LITERAL)
     reach = 1.12 if inside else 1.25 + 0.06 * max(map(len, names))
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     axes.set_axis_off()

@@ -28,7 +28,7 @@ def draw(axes: Axes, instance: Instance, schedule: Schedule) -> None:
     colours = job_colours(instance.n_jobs)
     _frame(axes, instance, last)
 
-    points = axes.get_window_extent().size * 72 / axes.figure.dpi
+    points = np.array(axes.get_window_extent().size) * 72 / axes.figure.dpi
     widths = (bars[:, 2] - bars[:, 1]) / last * points[0]
     height = _BAR_HEIGHT * points[1] / instance.n_machines
     collection = PolyCollection(

@@ -47,8 +47,8 @@ def test_series_give_names_and_downtimes_are_optional():
 def test_windows_merge_untidy_downtimes():
     calendar = ms.UniformMachines([100], [1.5], [[(9, 12), (0, 2), (5, 5), (7, 9), (8, 10)]]).calendar
     assert [(w.start, w.end, w.room) for w in calendar.windows] == [(0, 0, 0), (2, 7, 7), (12, None, 100)]
-    assert calendar.capacities(Fraction(38, 3)) == [0, 7, 1]
-    assert calendar.capacities(Fraction(38, 3), strictly_before=True) == [0, 7, 0]
+    assert calendar.capacities(Fraction(38, 3)).tolist() == [0, 7, 1]
+    assert calendar.capacities(Fraction(38, 3), strictly_before=True).tolist() == [0, 7, 0]
     assert (calendar.round_up(6.7), calendar.round_down(12.5)) == (Fraction(38, 3), Fraction(20, 3))
 
 

@@ -12,8 +12,11 @@ from scipy.sparse import coo_array
 from milpshop.problems.uniform.bins import Decision
 from milpshop.problems.uniform.pattern_bound import Relaxation
 from milpshop.running.context import Context
+from milpshop.solvers import highs
+from milpshop.solvers.interface import Request
 from milpshop.solvers.matrix import Matrix
-from milpshop.solving.solver_run import solve_aside
+from milpshop.solvers.settings import SolverSettings
+from milpshop.solving.solver_run import Unheard
 
 _MOST_COLUMNS = 50_000
 _LONGEST_JOBS_IN_SMALL_BIN = 4
@@ -33,7 +36,9 @@ def suits(relaxation: Relaxation) -> bool:
 
 def decide(relaxation: Relaxation, context: Context) -> Decision:
     model = _Model(relaxation)
-    outcome = solve_aside(context, model.matrix())
+    loaded = highs.load(model.matrix(), SolverSettings())
+    # "Infeasible" becomes a proof, and presolve is where HiGHS has been seen to say so wrongly.
+    outcome = loaded.solve(Request(context.remaining(), context.seed, presolve=False), Unheard(context))
     if outcome.point is None:
         return Decision(impossible=outcome.ending == "infeasible")
     return Decision(relaxation.packing(model.fillings(np.rint(outcome.point).astype(np.int64))))

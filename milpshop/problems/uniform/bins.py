@@ -27,7 +27,7 @@ class Bins:
 
     @classmethod
     def at(cls, calendar: Calendar, makespan: Number) -> "Bins":
-        capacities = np.array(calendar.capacities(makespan), dtype=np.int64)
+        capacities = calendar.capacities(makespan)
         windows = np.flatnonzero(capacities >= calendar.sizes[-1])
         return cls(calendar, windows, capacities[windows])
 

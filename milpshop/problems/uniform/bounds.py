@@ -49,10 +49,10 @@ def prove_cheap_bounds(instance: UniformMachines, context: Context) -> None:
 def least_passing(calendar: Calendar, test: Test, context: Context, low: Number = 0) -> Number:
     """Bisect from a known bound `low`. Cut short, the answer is lower, and so still a bound."""
     # One machine can do everything after its last downtime.
-    high = min(context.objective, *(own[-1].time_after(calendar.total_work) for own in calendar.of_machine))
+    high = min(context.objective, calendar.windows[-1].time_after(calendar.total_work))
     trial = low
     while low < high:
-        if test(np.array(calendar.capacities(trial), dtype=np.int64)):
+        if test(calendar.capacities(trial)):
             high = calendar.round_down(trial)
         else:
             low = calendar.next_after(trial)

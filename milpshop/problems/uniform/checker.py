@@ -4,7 +4,7 @@ from bisect import bisect_left
 from fractions import Fraction
 from itertools import accumulate
 
-from milpshop.exact import no_later, show
+from milpshop.exact import Number, no_later, show
 from milpshop.problems.common import rules
 from milpshop.problems.uniform.instance import UniformMachines
 from milpshop.schedule import Schedule, Violation
@@ -28,9 +28,7 @@ def _outside_downtimes(instance: UniformMachines, schedule: Schedule) -> rules.V
         sorted(period for period in map(tuple, own) if period[0] < period[1]) for own in instance.downtimes
     ]
     # Of the periods that begin before a task ends, only the one that ends last need be tried.
-    last_ending = [
-        list(accumulate(own, lambda a, b: max(a, b, key=lambda period: period[1]))) for own in periods
-    ]
+    last_ending = [list(accumulate(own, _ending_later)) for own in periods]
     for task in schedule:
         own = periods[task.machine]
         begun = bisect_left(own, True, key=lambda period: no_later(task.end, period[0]))
@@ -42,3 +40,7 @@ def _outside_downtimes(instance: UniformMachines, schedule: Schedule) -> rules.V
                 yield Violation(
                     "downtime", f"{runs}, but {machine} is down from {show(start)} to {show(end)}"
                 )
+
+
+def _ending_later(first: tuple[Number, ...], second: tuple[Number, ...]) -> tuple[Number, ...]:
+    return first if first[1] >= second[1] else second

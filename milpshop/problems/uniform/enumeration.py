@@ -6,7 +6,7 @@ bin when an earlier bin has the same room left, nor into an earlier bin than an 
 
 import numpy as np
 
-from milpshop.compiling import kernel
+from milpshop.compiling import lean_kernel
 from milpshop.problems.uniform.bins import Bins, Decision
 from milpshop.running.context import Context
 from milpshop.search.pacing import chunks
@@ -27,7 +27,7 @@ def decide(bins: Bins, context: Context, nodes: int | None = None) -> Decision:
     return Decision()
 
 
-@kernel
+@lean_kernel
 def _explore(
     sizes: np.ndarray, room: np.ndarray, packing: np.ndarray, slack: np.ndarray, job: int, nodes: int
 ) -> int:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milpshop import fields
-from milpshop.compiling import kernel
+from milpshop.compiling import lean_kernel
 from milpshop.problems.uniform.instance import UniformMachines
 from milpshop.problems.uniform.list_scheduling import first_schedule
 from milpshop.problems.uniform.windows import Calendar
@@ -90,7 +90,7 @@ def _lists(windows: _Windows, window_of: np.ndarray) -> _Lists:
     return _Lists(following, machine_of, np.zeros(machines))
 
 
-@kernel
+@lean_kernel
 def _place(sizes: np.ndarray, windows: _Windows, used: np.ndarray, window_of: np.ndarray) -> None:
     """Algorithms 1 and 2. Room only shrinks and the two phases share no window, so one pass over
     the jobs does both."""
@@ -116,7 +116,7 @@ def _place(sizes: np.ndarray, windows: _Windows, used: np.ndarray, window_of: np
         used[best] += sizes[job]
 
 
-@kernel
+@lean_kernel
 def _refill(
     sizes: np.ndarray, windows: _Windows, lists: _Lists, used: np.ndarray, window_of: np.ndarray, machine: int
 ) -> float:
@@ -145,7 +145,7 @@ def _refill_all(
         lists.end[machine] = _refill(sizes, windows, lists, used, window_of, machine)
 
 
-@kernel
+@lean_kernel
 def _move(lists: _Lists, job: int, machine: int) -> None:
     following, jobs = lists.following, len(lists.machine_of)
     before = jobs + lists.machine_of[job]
@@ -159,7 +159,7 @@ def _move(lists: _Lists, job: int, machine: int) -> None:
     lists.machine_of[job] = machine
 
 
-@kernel
+@lean_kernel
 def _interchange(
     sizes: np.ndarray,
     windows: _Windows,

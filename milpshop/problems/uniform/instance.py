@@ -13,6 +13,7 @@ from milpshop.instance import Instance
 from milpshop.problems.uniform.windows import Calendar
 
 _FASTEST = 10**6
+_MOST_DECIMALS = 30
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class UniformMachines(Instance):
         for field, series in (("job_names", self.durations), ("machine_names", self.speeds)):
             if getattr(self, field) is None:
                 self._set(field, fields.labels(series, "index"))
-        self._set("durations", fields.each(self.durations, "durations", fields.number))
+        self._set("durations", fields.each(self.durations, "durations", fields.time))
         self._set("speeds", fields.each(self.speeds, "speeds", _speed, most=limits.MAX_MACHINES))
         self._set("downtimes", _downtimes(self.downtimes, self.n_machines))
 
@@ -56,6 +57,8 @@ def _speed(value: Any, place: str) -> Number:
     speed = fields.positive(value, place)
     if not Fraction(1, _FASTEST) <= speed <= _FASTEST:
         raise InputError(f"{place}: must be from 1/{_FASTEST:,} to {_FASTEST:,}, found {show(speed)}")
+    if speed.denominator > 10**_MOST_DECIMALS:
+        raise InputError(f"{place}: has more than {_MOST_DECIMALS} decimals; round it")
     return speed
 
 
@@ -77,7 +80,7 @@ def _downtimes(value: Any, machines: int) -> tuple[tuple[tuple[Number, Number], 
 def _period(value: Any, place: str) -> tuple[Number, Number]:
     if not hasattr(value, "__len__") or len(fields.items(value, place)) != 2:
         raise InputError(f"{place}: expected a [start, end] pair")
-    start, end = fields.each(value, place, fields.number)
+    start, end = fields.each(value, place, fields.time)
     if end < start:
         raise InputError(f"{place}: ends at {show(end)}, before its start at {show(start)}")
     return start, end

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from milpshop.compiling import kernel
+from milpshop.compiling import lean_kernel
 
 
 class Knapsack:
@@ -33,7 +33,7 @@ def bundles(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.ascontiguousarray(kind), copies[kind, place]
 
 
-@kernel
+@lean_kernel
 def _tabulate(sizes: np.ndarray, values: np.ndarray, best: np.ndarray, taken: np.ndarray) -> None:
     for bundle in range(len(sizes)):
         size, value = sizes[bundle], values[bundle]
@@ -43,7 +43,7 @@ def _tabulate(sizes: np.ndarray, values: np.ndarray, best: np.ndarray, taken: np
                 taken[bundle, room] = True
 
 
-@kernel
+@lean_kernel
 def _trace(
     sizes: np.ndarray, kind: np.ndarray, copies: np.ndarray, taken: np.ndarray, room: int, pattern: np.ndarray
 ) -> None:

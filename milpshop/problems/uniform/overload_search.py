@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpshop.compiling import kernel
+from milpshop.compiling import lean_kernel
 from milpshop.search.rng import below
 
 _NONE = -1
@@ -30,7 +30,7 @@ class OverloadSearch:
         jobs, excess = len(sizes), -capacities
         self.packing = start.copy()
         np.add.at(excess, start[start >= 0], sizes[start >= 0])
-        for job in np.flatnonzero(start < 0):
+        for job in np.flatnonzero(start < 0).tolist():
             self.packing[job] = excess.argmin()
             excess[self.packing[job]] += sizes[job]
         following = [_NONE] * (jobs + len(excess))
@@ -48,7 +48,7 @@ class OverloadSearch:
         return _search(self._state, steps)
 
 
-@kernel
+@lean_kernel
 def _search(state: _State, steps: int) -> int:
     bins = len(state.excess)
     for step in range(steps):
@@ -75,7 +75,7 @@ def _search(state: _State, steps: int) -> int:
     return steps
 
 
-@kernel
+@lean_kernel
 def _resplit(state: _State, first: int, second: int) -> bool:
     """Split some jobs of two bins anew at the least weighted overflow, at random among equals.
     Returns whether that lowered it."""
@@ -105,7 +105,7 @@ def _resplit(state: _State, first: int, second: int) -> bool:
     return bool(best_cost < before)
 
 
-@kernel
+@lean_kernel
 def _draw(state: _State, chosen: int, begin: int) -> int:
     """Put a random few of a bin's jobs into the pool from `begin` on. Returns where they end."""
     job, seen = state.following[len(state.sizes) + chosen], 0
@@ -117,7 +117,7 @@ def _draw(state: _State, chosen: int, begin: int) -> int:
     return begin + min(seen, _POOL_PER_BIN)
 
 
-@kernel
+@lean_kernel
 def _move(state: _State, job: int, target: int) -> None:
     source, following, jobs = state.bin_of[job], state.following, len(state.sizes)
     if source != target:

@@ -36,7 +36,7 @@ class Repacker:
 
     def __init__(self, instance: UniformMachines, context: Context) -> None:
         self._calendar = instance.calendar
-        self._rng = new_state(context.seed + context.lane)
+        self._rng = new_state(context.seed)
         self._patience = _FIRST_STEPS + len(self._calendar.sizes)
         self._steps_left: int | None = None
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milpshop.exact import Number
+from milpshop.exact import Number, exact
 from milpshop.schedule import Schedule, Task
 
 
@@ -66,16 +66,15 @@ class Calendar:
         """Every window start plus whole work over a speed is a multiple of this."""
         return Fraction(1, math.lcm(*{own[0].speed.numerator for own in self.of_machine}))
 
-    def capacities(self, makespan: Number, *, strictly_before: bool = False) -> list[int]:
+    def capacities(self, makespan: Number, *, strictly_before: bool = False) -> np.ndarray:
         """The work that each window can finish by this time."""
         top, bottom = makespan.as_integer_ratio()
-        capacities = []
-        for _, _, start, _, speed, room in self.windows:
-            scaled_work = (top - start * bottom) * speed.numerator - strictly_before
-            capacities.append(
-                min(room, scaled_work // (bottom * speed.denominator)) if scaled_work > 0 else 0
-            )
-        return capacities
+        start, room, numerator, denominator = self._table
+        largest = max(top, bottom * (int(start.max()) + 1)) * int(max(numerator.max(), denominator.max()))
+        if largest >= 2**62:  # Python's integers then, which cannot overflow
+            start, room, numerator, denominator = self._table.astype(object)
+        work = ((top - start * bottom) * numerator - int(strictly_before)) // (bottom * denominator)
+        return np.maximum(0, np.minimum(work, room)).astype(np.int64)
 
     def round_up(self, time: Number) -> Number:
         """The first moment from `time` on at which a window can finish whole work.
@@ -91,7 +90,7 @@ class Calendar:
     def round_down(self, time: Number, *, strictly_before: bool = False) -> Number:
         """The last such moment up to `time`, or 0."""
         capacities = self.capacities(time, strictly_before=strictly_before)
-        return _extreme(max, [pair for pair in zip(self.windows, capacities, strict=True) if pair[1]], 0)
+        return self._extreme(max, capacities, capacities > 0, 0)
 
     def schedule(self, placements: Iterable[tuple[int, Window]]) -> Schedule:
         """Run (job, window) pairs back to back from each window's start. Empty jobs need no pair."""
@@ -123,17 +122,27 @@ class Calendar:
                 middle = (task.start + task.end) / 2
                 yield task.job, own[bisect_right(own, middle, key=lambda window: window.start) - 1]
 
-    def _first_growth(self, capacities: Sequence[int], default: Number) -> Number:
-        pairs = zip(self.windows, capacities, strict=True)
-        return _extreme(min, [(window, work + 1) for window, work in pairs if work < window.room], default)
+    @cached_property
+    def _table(self) -> np.ndarray:
+        """Rows of the windows' starts, rooms, and the two parts of their speeds."""
+        rows = [(w.start, w.room, w.speed.numerator, w.speed.denominator) for w in self.windows]
+        return np.array(rows, dtype=np.int64 if max(map(max, rows)) < 2**62 else object).T.copy()
 
+    def _first_growth(self, capacities: np.ndarray, default: Number) -> Number:
+        return self._extreme(min, capacities + 1, capacities < self._table[1], default)
 
-def _extreme(pick: Callable[..., Number], pairs: Sequence[tuple[Window, int]], default: Number) -> Number:
-    """The first or last end of (window, work) pairs. Floats make a short list, fractions decide."""
-    rough = [window.start + work / float(window.speed) for window, work in pairs]
-    best = pick(rough, default=0)
-    close = (pair for pair, end in zip(pairs, rough, strict=True) if abs(end - best) <= 1e-12 * best)
-    return pick((window.time_after(work) for window, work in close), default=default)
+    def _extreme(
+        self, pick: Callable[..., Number], work: np.ndarray, among: np.ndarray, default: Number
+    ) -> Number:
+        """The first or last end of this work in these windows. Floats make a short list, fractions decide."""
+        indices = np.flatnonzero(among)
+        start, _, numerator, denominator = self._table[:, indices].astype(float)
+        rough = start + work[indices] * denominator / numerator
+        best = pick(rough.tolist(), default=0)
+        close = indices[np.abs(rough - best) <= 1e-12 * best]
+        distinct = set(zip(*self._table[:, close].tolist(), work[close].tolist(), strict=True))
+        ends = (opens + Fraction(done * bottom, top) for opens, _, top, bottom, done in distinct)
+        return exact(pick(ends, default=default))
 
 
 def _windows(

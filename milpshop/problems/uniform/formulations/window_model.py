@@ -29,7 +29,7 @@ class WindowModel(WindowAssignment):
             latest = self.incumbent.makespan
         if latest is None:
             return {window: window.room for window in self.calendar.windows}
-        pairs = zip(self.calendar.windows, self.calendar.capacities(latest), strict=True)
+        pairs = zip(self.calendar.windows, self.calendar.capacities(latest).tolist(), strict=True)
         return {window: most for window, most in pairs if window.start < latest}
 
     @cached_property
