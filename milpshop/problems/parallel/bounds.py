@@ -11,7 +11,6 @@ from milpshop.problems.parallel.jobs import Jobs, shortest_first_ends
 from milpshop.running.context import Context
 
 _MOST_JOBS_FOR_INDEPENDENCE = 5000
-_INDEPENDENCE_STEPS = 60
 
 
 def no_conflicts(instance: ParallelMachines, context: Context) -> Bound:
@@ -25,24 +24,25 @@ def greedy_clique(instance: ParallelMachines, context: Context, rule: str) -> Bo
     return Bound(_shortest_first(np.sort(durations[clique]), 1), jobs=tuple(clique))
 
 
-def independence(instance: ParallelMachines, context: Context) -> Bound:
-    """If at most k jobs can ever run at once, every schedule fits on k machines."""
+def independence(instance: ParallelMachines, context: Context, steps: float = 60) -> Bound:
+    """If at most k jobs can ever run at once, every schedule fits on k machines. The search for k
+    gets so many `steps` of a few milliseconds."""
     jobs = Jobs.of(instance)
-    return Bound(_shortest_first(jobs.duration, most_at_once(jobs, context)))
+    return Bound(_shortest_first(jobs.duration, _most_at_once(jobs, context, steps)))
 
 
-def most_at_once(jobs: Jobs, context: Context) -> int:
+def _most_at_once(jobs: Jobs, context: Context, steps: float) -> int:
     """No set of jobs that may run together is larger."""
     if not len(jobs.pairs) or len(jobs) > _MOST_JOBS_FOR_INDEPENDENCE:
         return jobs.machines
     from milpshop.search.cliques import heaviest_clique
 
-    steps = count(1)
+    taken = count(1)
     return heaviest_clique(
         ~jobs.conflict,
         np.ones(len(jobs), dtype=np.int64),
         most=jobs.machines,
-        stop=lambda: next(steps) >= _INDEPENDENCE_STEPS or context.out_of_time(),
+        stop=lambda: next(taken) >= steps or context.out_of_time(),
     ).ceiling
 
 

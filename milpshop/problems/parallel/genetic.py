@@ -29,8 +29,9 @@ def genetic(
     mutation: str = "swap",
     mutation_rate: float = 1.0,
     local_iterations: int | None = None,
-) -> None:
-    """The defaults are the paper's; those given as None depend on the instance, as they do there."""
+) -> Search | None:
+    """The defaults are the paper's; those given as None depend on the instance, as they do there.
+    The finished search is returned for its counters."""
     jobs, n = Jobs.of(instance), instance.n_jobs
     builder = fields.whole(builder, "builder", least=3, most=6)
     if population is None:
@@ -51,7 +52,7 @@ def genetic(
     work, best, source = workspace(jobs), np.zeros(len(jobs), dtype=np.int64), "GA-ls" if polish else "GA"
     if not len(jobs):
         context.offer(jobs.schedule(best), source)
-        return
+        return None
     search = new_search(settings, rule_orders(jobs), context.seed)
     builders = np.array([builder, NON_DELAY, EARLIEST_COMPLETION])
     evolve(
@@ -60,6 +61,7 @@ def genetic(
         advance=lambda evaluations: _advance(search, work, builders, np.empty_like(best), best, evaluations),
         offer=lambda: context.offer(jobs.schedule(best), source),
     )
+    return search
 
 
 @lean_kernel

@@ -33,4 +33,4 @@ class ParallelMachines(ConflictInstance):
         if self.job_names is None:
             self._set("job_names", fields.labels(self.durations, "index"))
         self._set("machines", fields.whole(self.machines, "machines", least=1, most=limits.MAX_MACHINES))
-        self._set("durations", fields.each(self.durations, "durations", fields.number))
+        self._set("durations", fields.each(self.durations, "durations", fields.time))

@@ -1,5 +1,7 @@
 """The strong bounds in sequence: the relaxation on a coarse grid and a fine one, then the states."""
 
+import math
+
 import numpy as np
 
 from milpshop.family import Bound
@@ -15,12 +17,15 @@ from milpshop.running.context import Context
 
 _MOST_JOBS = 2000
 _FEW_JOBS, _FEW_STATES = 25, 4000
-_COARSE_SHARE, _FINE_SHARE_BEFORE_STATES = 0.3, 0.15
+# A finer grid adds a few percent at most, so a coarse bound far below the best is given up.
+_PROMISING = 0.95
+_INDEPENDENCE_SHARE, _COARSE_SHARE, _FINE_SHARE_BEFORE_STATES = 0.4, 0.3, 0.15
 
 
 def prove(jobs: Jobs, context: Context, *, with_states: bool = True) -> None:
     """Needs an incumbent in the context."""
-    context.prove(independence(jobs.instance, context).value, "independence")
+    part = context.part(_INDEPENDENCE_SHARE * context.remaining())
+    context.prove(independence(jobs.instance, part, math.inf).value, "independence")
     if context.stopped() or len(jobs) > _MOST_JOBS:
         return
     with_states &= len(jobs) <= state_search.MOST_JOBS
@@ -28,11 +33,11 @@ def prove(jobs: Jobs, context: Context, *, with_states: bool = True) -> None:
     coarse = settle(relaxation, context.part(_COARSE_SHARE * context.remaining()), rounds=3, tolerance=2e-3)
     if with_states and len(jobs) <= _FEW_JOBS:
         state_search.search_states(jobs, coarse, context, _FEW_STATES)
-    if context.stopped():
+    if context.stopped() or (coarse.bound() < _PROMISING * context.lower_bound and not with_states):
         return
     relaxation.refine(_starts(jobs, context), FINE_PERIODS)
     part = context.part(_FINE_SHARE_BEFORE_STATES * context.remaining()) if with_states else context
-    fine = settle(relaxation, part, rounds=3 + len(jobs) // 20, tolerance=1e-4)
+    fine = settle(relaxation, part, rounds=min(25, 4 + len(jobs) // 6), tolerance=3e-4)
     if with_states:
         state_search.search_states(jobs, max(fine, coarse, key=Prices.bound), context)
 

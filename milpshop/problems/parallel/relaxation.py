@@ -17,7 +17,8 @@ from milpshop.problems.parallel.jobs import Jobs
 from milpshop.problems.parallel.prices import Grid, Prices
 from milpshop.search.cliques import heaviest_clique
 
-_PENALTY = 0.25
+# Prices move in proportion to the penalty. After a refinement they are nearly right already.
+_FIRST_PENALTY, _REFINED_PENALTY = 0.2, 0.05
 _SWEEPS = 60
 _NEW_COLUMNS = 3  # for each job and each period, in a round
 _IDLE_SURVIVAL = 0.8
@@ -35,7 +36,7 @@ class Relaxation:
         self._set_numbers: dict[bytes, int] = {}
         self._sets = np.zeros((0, len(jobs)), dtype=np.float32)
         self._add_sets(np.flatnonzero((starts <= time) & (time < self._ends)) for time in np.unique(starts))
-        self._lay_out(periods, self._fluid_rates)
+        self._lay_out(periods, _FIRST_PENALTY, self._fluid_rates)
 
     @property
     def rate(self) -> np.ndarray:
@@ -45,7 +46,11 @@ class Relaxation:
         """Go on from the present prices and sets, on the grid of another schedule."""
         self._ends = starts + self.jobs.duration
         middles, rate = _middles(self.grid), self.rate
-        self._lay_out(periods, lambda times: np.array([np.interp(times, middles, row) for row in rate]))
+        self._lay_out(
+            periods,
+            _REFINED_PENALTY,
+            lambda times: np.array([np.interp(times, middles, row) for row in rate]),
+        )
 
     def improve(self) -> None:
         """One round: renew the columns from the sets known so far, and move the prices."""
@@ -111,7 +116,7 @@ class Relaxation:
         typical = max(float(np.median(paid / later)), 1 / len(ends))
         return (paid + 5 * typical) / (later + 5)
 
-    def _lay_out(self, periods: int, rates_at: Callable[[np.ndarray], np.ndarray]) -> None:
+    def _lay_out(self, periods: int, penalty: float, rates_at: Callable[[np.ndarray], np.ndarray]) -> None:
         n, duration = len(self.jobs), self.jobs.duration
         # Periods are short where jobs end in quick succession, and early, where delay costs most.
         shares, ends = np.linspace(0, 1, periods + 1), np.sort(np.append(self._ends, 0))
@@ -123,7 +128,7 @@ class Relaxation:
         self._duals = np.concatenate(
             ((rate * grid.lengths).ravel(), grid.start_costs(rate, 1).min(axis=1), dearest * grid.lengths)
         )
-        self._penalties = _PENALTY * np.concatenate((np.tile(grid.lengths, n), duration, grid.lengths))
+        self._penalties = penalty * np.concatenate((np.tile(grid.lengths, n), duration, grid.lengths))
         self._sides = np.concatenate((np.zeros(rate.size), -np.ones(n), np.ones(len(grid.lengths))))
         self._matrix = sparse.csc_array((len(self._duals), 0))
         self._costs, self._amounts, self._codes = np.zeros(0), np.zeros(0), np.zeros(0, dtype=np.int64)

@@ -6,6 +6,8 @@ drop a state: a job would fit wholly before its last start; another state with t
 is no worse; or the Lagrangian bound on its completions reaches the cutoff.
 """
 
+import math
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -23,10 +25,11 @@ SOURCE = "state-search"
 # A state is a row. Its running jobs follow `_RUNNING`, soonest end first, each as end << 6 | job.
 _WAITING, _NOW, _COST, _BOUND, _CLOCK, _ORIGIN, _NEXT, _COUNT, _RUNNING = range(9)
 _NEVER = 1 << 60
+_FIRST_WIDTH, _GROWTH = 1000, 3
 _MOST_CELLS = 2048
 _MOST_COMPARED = 48
 _STATES_PER_CALL = 2000
-_MOST_BYTES = 300_000_000
+_MOST_BYTES = 500_000_000
 
 
 class _Tables(NamedTuple):
@@ -48,12 +51,21 @@ def search_states(jobs: Jobs, prices: Prices, context: Context, widest: int | No
     """Keep more and more states a level, until the incumbent is proven or memory or time runs out."""
     tables = _tables(jobs, prices)
     widest = widest or _MOST_BYTES // (8 * (4 * (_RUNNING + jobs.machines) + len(jobs) // 2))
-    width = 1000
+    width, aim, previous = min(_FIRST_WIDTH, widest), _NEVER, 0
     while not context.stopped():
-        _sweep(jobs, tables, min(width, widest), context)
-        if width >= widest:
+        began = time.monotonic()
+        reached = _sweep(jobs, tables, width, aim, context)
+        # Only a sweep that ends counts in full, so make the last one just fit.
+        affordable = 0.8 * context.remaining() / max(time.monotonic() - began, 1e-6)
+        growth = _GROWTH if affordable > 2 * _GROWTH else affordable
+        if growth < 1.2 or (width == widest and reached < aim):
             return
-        width *= 4
+        # Aiming a little beyond the trend spares the first levels states that would be cut later.
+        if previous and reached > previous:
+            aim = reached + 2 + int(1.3 * (reached - previous) * math.log(growth, _GROWTH))
+        else:
+            aim = _NEVER
+        width, previous = min(int(width * growth), widest), reached
 
 
 def _tables(jobs: Jobs, prices: Prices) -> _Tables:
@@ -83,10 +95,10 @@ def _tables(jobs: Jobs, prices: Prices) -> _Tables:
     )
 
 
-def _sweep(jobs: Jobs, tables: _Tables, width: int, context: Context) -> None:
+def _sweep(jobs: Jobs, tables: _Tables, width: int, aim: int, context: Context) -> int:
     """Whenever a level overflows, lower the cutoff. Every schedule below the last cutoff is found or
-    matched, so that cutoff is a bound."""
-    cutoff = int(min(context.objective, _NEVER))
+    matched, so that cutoff is a bound, which is proven and returned."""
+    cutoff = int(min(context.objective, aim))
     states = np.zeros((1, _RUNNING + jobs.machines), dtype=np.int64)
     states[0, _WAITING] = (1 << len(jobs)) - 1
     children = np.empty((2 * width + len(jobs), states.shape[1]), dtype=np.int64)
@@ -96,8 +108,9 @@ def _sweep(jobs: Jobs, tables: _Tables, width: int, context: Context) -> None:
         done = count = 0
         while done < len(states):
             if context.stopped():
-                context.prove(min(cutoff, int(states[:, _BOUND].min())), SOURCE)
-                return
+                cutoff = min(cutoff, int(states[:, _BOUND].min()))
+                context.prove(cutoff, SOURCE)
+                return cutoff
             cutoff = int(min(cutoff, context.objective))
             done, count = _expand(tables, states, done, children, count, heads, cutoff)
             if count > 2 * width:
@@ -115,6 +128,7 @@ def _sweep(jobs: Jobs, tables: _Tables, width: int, context: Context) -> None:
         insert_in_order(work, np.array(order[::-1]))
         context.offer(jobs.schedule(work.start), SOURCE)
     context.prove(cutoff, SOURCE)
+    return cutoff
 
 
 @lean_kernel
