@@ -52,12 +52,12 @@ class _Tree:
         events = len(network.job)
         pairs = [(a, b) for a, b in machine_pairs(network) if network.duration[a] and network.duration[b]]
         shapes = ((_TRAIL_LENGTH, 3), (len(pairs) + 1, 4), 4, len(network.due), events, events)
-        self._state = _Search(
-            np.empty((events + 1, events), dtype=np.int64),
-            np.array(pairs, dtype=np.int64).reshape(-1, 2),
-            *(np.zeros(shape, dtype=np.int64) for shape in shapes),
-            np.array([network.earliest.min(), 1 + network.duration.sum() // max(1, len(network.duration))]),
+        distance = np.empty((events + 1, events), dtype=np.int64)
+        space = (np.zeros(shape, dtype=np.int64) for shape in shapes)
+        scale = np.array(
+            [network.earliest.min(), 1 + network.duration.sum() // max(1, len(network.duration))]
         )
+        self._state = _Search._make([distance, np.array(pairs, dtype=np.int64).reshape(-1, 2), *space, scale])
         self.search(0, 0)  # compiles now, so that no pass is charged for it
 
     def restart(self) -> None:

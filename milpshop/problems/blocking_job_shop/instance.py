@@ -25,4 +25,4 @@ class BlockingJobShop(RoutedInstance):
     def _normalise(self) -> None:
         super()._normalise()
         for field in ("release_dates", "due_dates"):
-            self._set(field, fields.each(getattr(self, field), field, fields.number, length=self.n_jobs))
+            self._set(field, fields.each(getattr(self, field), field, fields.time, length=self.n_jobs))

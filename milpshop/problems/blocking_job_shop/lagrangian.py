@@ -35,7 +35,7 @@ class _Periods(NamedTuple):
     for durations and releases rounded down, and its tardiness against due dates rounded up is no more."""
 
     ticks: int
-    count: int
+    priced: int
     duration: np.ndarray
     release: np.ndarray
     due: np.ndarray
@@ -50,7 +50,7 @@ def lagrangian_bound(shop: BlockingJobShop, context: Context) -> Bound:
     periods = _periods_of(network, reference.makespan)
     target = total_tardiness(shop, reference) / periods.ticks
     plans = _Plans(network, periods)
-    centre = np.zeros((plans.machines, periods.count))
+    centre = np.zeros((plans.machines, periods.priced))
     value, direction = plans.at(centre)
     step, stalled = 0.1, 0
     while step > _LEAST_STEP and best < target * periods.ticks and not context.stopped():
@@ -88,19 +88,19 @@ class _Plans:
         self._first = np.searchsorted(network.job[: len(network.machine)], np.arange(len(network.due) + 1))
         work = np.diff(np.concatenate(([0], np.cumsum(periods.duration)))[self._first])
         # Waiting beyond the priced periods gains nothing, so some cheapest plan ends within its work after.
-        width = periods.count + int(work.max()) + 1
+        width = periods.priced + int(work.max()) + 1
         self._paid = np.zeros((self.machines, width), dtype=np.int64)
         self._cost = np.zeros((int(np.diff(self._first).max()) + 1, width), dtype=np.int64)
 
     def at(self, prices: np.ndarray) -> tuple[int, np.ndarray]:
         """The bound in periods times _SCALE, and by how many jobs each machine is overbooked when."""
         periods, paid = self._periods, self._paid
-        np.cumsum((prices * _SCALE).astype(np.int64), axis=1, out=paid[:, 1 : periods.count + 1])
-        paid[:, periods.count + 1 :] = paid[:, [periods.count]]
+        np.cumsum((prices * _SCALE).astype(np.int64), axis=1, out=paid[:, 1 : periods.priced + 1])
+        paid[:, periods.priced + 1 :] = paid[:, [periods.priced]]
         change = np.zeros_like(paid)
         arrays = (self._first, self._machine, periods.duration, periods.release, periods.due)
         total = _plan_jobs(*arrays, paid, self._cost, change)
-        return total - int(paid[:, -1].sum()), np.cumsum(change[:, : periods.count], axis=1) - 1.0
+        return total - int(paid[:, -1].sum()), np.cumsum(change[:, : periods.priced], axis=1) - 1.0
 
 
 @lean_kernel

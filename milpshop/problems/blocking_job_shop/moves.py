@@ -4,9 +4,9 @@ import numpy as np
 
 from milpshop.compiling import lean_kernel
 from milpshop.problems.blocking_job_shop.network import Network
-from milpshop.problems.blocking_job_shop.operation_lists import shift
 from milpshop.problems.blocking_job_shop.repair import REPAIRED, Repair, repair
 from milpshop.search import rng
+from milpshop.search.operation_lists import shift
 
 basic_repair = lean_kernel(repair)
 

@@ -35,6 +35,7 @@ _SOURCE = "reinsertion"
 # An insertion takes time and memory in the square of the events, so larger shops go in batches.
 _MOST_EVENTS = 1500
 _BATCH_EVENTS = 400
+_BATCHES_SHARE = 0.8
 _ITERATIONS_PER_JOB_PAIR = 100
 # In mean durations.
 _HOT, _COLD = 6.0, 1.0
@@ -67,16 +68,18 @@ def cool(shop: BlockingJobShop, context: Context, random: np.ndarray, iterations
         _cool_in_batches(shop, context, random, 0)  # a quick pass, since only a whole pass gives a schedule
         _cool_in_batches(shop, context, random, iterations)
         return
-    for times in _improvements(network, context, random, iterations):
+    for times in _improvements(network, context, random, iterations, math.inf):
         context.offer(schedule_at(shop, network, times), _SOURCE)
 
 
 def _improvements(
-    network: Network, context: Context, random: np.ndarray, iterations: int | None
+    network: Network, context: Context, random: np.ndarray, iterations: int | None, seconds: float
 ) -> Iterator[np.ndarray]:
-    """The event times of ever better schedules."""
+    """The event times of ever better schedules. `seconds` limits the cooling, unless `iterations` does."""
     orders, work, jobs = new_orders(network), new_insertion(network), len(network.due)
     for job in np.argsort(network.due, kind="stable").tolist():
+        if context.stopped():
+            return
         insert_job(network, orders, work, job)
     times = times_of(network, orders)
     ends = times[len(network.machine) :]
@@ -86,9 +89,9 @@ def _improvements(
     walk = _Walk(orders.after.copy(), times[network.first] + ends, times, np.full(2, best), removed, random)
     unit = float(network.duration.sum()) / max(1, len(network.duration))
     length = _ITERATIONS_PER_JOB_PAIR * jobs * jobs if iterations is None else iterations
-    seconds = context.remaining() if iterations is None else math.inf
+    seconds = min(seconds, context.remaining()) if iterations is None else math.inf
     began, done = time.monotonic(), 0
-    for count in chunks(context, length):
+    for count in chunks(context.part(seconds), length):
         elapsed = (time.monotonic() - began) / max(seconds, 1e-9)
         _move(network, orders, work, walk, done, count, length, elapsed, unit)
         done += count
@@ -104,18 +107,15 @@ def _cool_in_batches(
     batches, free_from = _batches(shop), np.zeros(shop.n_machines, dtype=np.int64)
     tasks: list[Task] = []
     for index, jobs in enumerate(batches):
+        columns = shop.jobs, shop.release_dates, shop.due_dates
+        batch = BlockingJobShop(*([column[job] for job in jobs] for column in columns))
+        network = _behind(network_of(batch), free_from)
+        seconds = _BATCHES_SHARE * context.remaining() / (len(batches) - index)
+        moves = None if iterations is None else iterations // len(batches)
+        found = list(_improvements(network, context, random, moves, seconds)) if len(jobs) > 1 else []
+        times = found[-1] if found else network.earliest
         if context.stopped():
             return
-        fields_of_batch = (
-            [values[job] for job in jobs] for values in (shop.jobs, shop.release_dates, shop.due_dates)
-        )
-        batch = BlockingJobShop(*fields_of_batch)
-        network = _behind(network_of(batch), free_from)
-        times = network.earliest
-        if len(jobs) > 1:
-            part = context.part(0.8 * context.remaining() / (len(batches) - index))
-            moves = None if iterations is None else iterations // len(batches)
-            *_, times = _improvements(network, part, random, moves)
         np.maximum.at(free_from, network.machine, times[network.following])
         tasks += (task._replace(job=jobs[task.job]) for task in schedule_at(batch, network, times))
     context.offer(retime(shop, Schedule(tasks)), _SOURCE)

@@ -117,7 +117,8 @@ def insertion_values(line: Line, order: np.ndarray, count: int, values: np.ndarr
         values[k] = value_of(line, order, count + 1, k)
         if k:
             order[k], order[k - 1] = order[k - 1], job
-    move(order, np.int64(0), count)
+    for k in range(count):
+        order[k], order[k + 1] = order[k + 1], job
 
 
 @lean_kernel

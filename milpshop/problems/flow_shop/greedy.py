@@ -72,7 +72,7 @@ def improve(shop: FlowShop, context: Context, iterations: int | None) -> None:
     order = np.array(order_of(shop, context.incumbent), dtype=np.int64)
     best = value_of(line, order, len(order), 0)
     counters = np.array([len(order), 0, 0, best, best, best])
-    walk = _Walk(*(order.copy() for _ in range(5)), counters, rng.new_state(context.seed))
+    walk = _Walk._make([*(order.copy() for _ in range(5)), counters, rng.new_state(context.seed)])
     temperature = _temperature(line)
     for count in chunks(context, iterations):
         _insert(line, walk, count, temperature)

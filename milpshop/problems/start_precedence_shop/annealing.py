@@ -11,12 +11,12 @@ import numpy as np
 
 from milpshop import fields
 from milpshop.compiling import lean_kernel
-from milpshop.problems.blocking_job_shop.operation_lists import shift
 from milpshop.problems.start_precedence_shop.bounds import machine_bound
 from milpshop.problems.start_precedence_shop.instance import StartPrecedenceShop
 from milpshop.problems.start_precedence_shop.list_scheduling import first_schedule, order_of
 from milpshop.running.context import Context
 from milpshop.search import rng
+from milpshop.search.operation_lists import shift
 from milpshop.search.pacing import chunks
 from milpshop.search.permutations import copy
 
@@ -54,12 +54,9 @@ def cool(shop: StartPrecedenceShop, context: Context, moves: int, random: np.nda
     context.offer(first, "dispatch")
     given = (chains.job, chains.machine, chains.duration, order_of(shop, context.incumbent or first))
     sizes = (len(chains), len(chains), shop.n_jobs, shop.n_machines, len(chains))
-    walk = _Walk(
-        *(np.array(values, dtype=np.int64) for values in given),
-        *(np.zeros(size, dtype=np.int64) for size in sizes),
-        np.array([context.objective], dtype=np.int64),
-        random,
-    )
+    arrays = [np.array(values, dtype=np.int64) for values in given]
+    arrays += [np.zeros(size, dtype=np.int64) for size in sizes]
+    walk = _Walk._make([*arrays, np.array([context.objective], dtype=np.int64), random])
     unit, done = sum(chains.duration) / max(1, len(chains)), 0
     for count in chunks(context, moves):
         if context.objective <= floor:
