@@ -149,6 +149,16 @@ def test_default_solve_proves_with_prices_rounding_and_the_model(allocation, mon
     assert ms.lp_bound(instance, "tight-step") < priced <= best
 
 
+def test_default_solve_without_a_model_still_bounds_and_searches(monkeypatch):
+    monkeypatch.setattr(default_solve, "_MOST_NONZEROS", 0)
+    monkeypatch.setattr(default_solve, "_UNTIL_STOPPED", 20)
+    instance = generate()
+    context = checked_context(instance, 120)
+    default_solve.solve(instance, context)
+    assert FAMILY.bound("work-balance").load()(instance, context).value < context.lower_bound
+    assert context.lower_bound < context.objective <= run("cheapest-insertion", instance).objective
+
+
 def test_default_solve_is_exact():
     for instance, best in cases():
         context = checked_context(instance, 120)

@@ -53,7 +53,7 @@ def _flaw(instance: ResourceLevelling, entry: Any) -> str | None:
         return f"work needs a row for each of {instance.n_resources} resources"
     if not all(isinstance(row, list | tuple) and len(row) == len(rows[0]) for row in rows):
         return "the rows of work must be lists of one length"
-    if first + len(rows[0]) > instance.n_periods:
+    if int(first) + len(rows[0]) > instance.n_periods:
         return "the rows of work go on beyond the last period"
     for amount in chain.from_iterable(rows):
         is_number = type(amount) is float or (isinstance(amount, Real) and not isinstance(amount, bool))

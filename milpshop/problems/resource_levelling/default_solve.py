@@ -20,27 +20,31 @@ _UNTIL_STOPPED = 10**12
 
 def solve(instance: ResourceLevelling, context: Context) -> None:
     context.prove(work_balance(instance, context).value, "work-balance")
-    heuristics.cheapest_insertion(instance, context)
     nonzeros = TightStep(instance).size().nonzeros
+    if nonzeros > _MOST_NONZEROS:
+        _solve_without_model(instance, context)
+        return
+    heuristics.cheapest_insertion(instance, context)
     if context.stopped():
         return
-    if nonzeros <= _EASY_NONZEROS:
-        if context.lane == 0:
-            solve_formulation(context, _MODEL)
-    elif nonzeros <= _MOST_NONZEROS:
+    if nonzeros > _EASY_NONZEROS:
         with suppress(TimeoutError):
             (_prove if context.lane == 0 else _search)(instance, context)
-    else:
-        if context.lane == 0:
-            _price(instance, context.part(context.remaining() / (2 if context.lanes == 1 else 1)))
-        heuristics.reinsertion_search(instance, context, iterations=_UNTIL_STOPPED)
+    elif context.lane == 0:
+        solve_formulation(context, _MODEL)
+
+
+def _solve_without_model(instance: ResourceLevelling, context: Context) -> None:
+    if context.lane == 0:
+        _price(instance, context.part(context.remaining() / 2) if context.lanes == 1 else context)
+    heuristics.reinsertion_search(instance, context, iterations=_UNTIL_STOPPED)
 
 
 def _prove(instance: ResourceLevelling, context: Context) -> None:
     steps = _price(instance, context.part(_PRICING_SHARE * context.remaining()))
     if context.stopped():
         return
-    search = ModelSearch(context)
+    search = ModelSearch(instance, context)
     if steps is not None:
         search.round(steps)
     # The solver takes no schedule once it has begun, and the more jobs, the less likely it is to finish.
@@ -54,7 +58,7 @@ def _prove(instance: ResourceLevelling, context: Context) -> None:
 
 def _search(instance: ResourceLevelling, context: Context) -> None:
     heuristics.reinsertion_search(instance, context.part(0.05 * context.remaining()))
-    search = ModelSearch(context)
+    search = ModelSearch(instance, context)
     while context.incumbent is not None and not context.stopped():
         search.improve()
 

@@ -43,8 +43,10 @@ def generate(
         work,
         low,
         high,
-        rng.uniform(0, float(fields.number(capacity, "capacity")), (resources, periods)).round(_DECIMALS),
-        rng.uniform(1, 4, resources).round(_DECIMALS),
+        rng.uniform(0, float(fields.number(capacity, "capacity")), (resources, periods))
+        .round(_DECIMALS)
+        .tolist(),
+        rng.uniform(1, 4, resources).round(_DECIMALS).tolist(),
         _arcs(rng, np.array(shortest), periods, arcs),
         allocation=allocation,
         overload_units=overload_unit,

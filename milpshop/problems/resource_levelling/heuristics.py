@@ -76,7 +76,9 @@ def reinsertion_search(
             return
         placements, load = list(plan.placements), plan.load.copy()
         plan.reinsert(
-            related_jobs(plan.project, plan.placements, plan.rng.integers(1, _MOST_REMOVED + 1), plan.rng)
+            related_jobs(
+                plan.project, plan.placements, int(plan.rng.integers(1, _MOST_REMOVED + 1)), plan.rng
+            )
         )
         cost = plan.offer("reinsertion")
         if cost <= max(current, best * (1 + _WORSE_ACCEPTED * (1 - done / iterations))):

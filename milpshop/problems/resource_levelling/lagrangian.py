@@ -21,6 +21,7 @@ _ITERATIONS = 600
 _MOST_WORK_PER_JOB = 2e7
 _MOST_ARC_PRICES = 5e6
 _FIRST_STEP, _LAST_STEP = 0.1, 0.002
+_OPENING_PRICE = 0.3  # of the cost, for a resource with capacity enough in all
 _ARC_SCALE = 0.03  # of an average job's cost when all its work is overload
 _MOMENTUM, _MEMORY, _AVERAGING = 0.8, 0.98, 0.99
 _SAFETY = 1e-9
@@ -74,12 +75,14 @@ class Ascent:
         self.limits = np.column_stack((project.earliest_start, project.latest_end, project.shortest, longest))
         self.streams = np.stack((project.work, project.low, project.high), axis=1)
         if project.aggregated:
-            working = project.used.any(axis=1)
+            working = project.used.any(axis=1, keepdims=True)
             lengths = np.column_stack((np.ones(jobs), longest, project.shortest))
-            self.streams = (working[:, None] / np.where(working[:, None], lengths, 1.0))[:, :, None]
+            self.streams = (working / np.where(working, lengths, 1.0))[:, :, None]
         self.before, self.after = np.array(project.arcs, np.int64).reshape(-1, 2).T
         costs, job_cost = project.costs[:, None], float((project.work @ project.costs).mean())
-        self.on_load = _Prices(np.full_like(self.capacity, 0.3) * costs, costs, costs)
+        scarce = project.work.sum(axis=0) > self.capacity.sum(axis=1)
+        opening = np.where(scarce, 1.0, _OPENING_PRICE)[:, None] * costs
+        self.on_load = _Prices(opening.repeat(periods, axis=1), costs, costs)
         self.on_arcs = _Prices(np.zeros((2, len(self.before), periods)), _ARC_SCALE * job_cost, math.inf)
         self.tolerance = 1e-5 * job_cost
         self.runs, self.spread = np.zeros((jobs, 4)), np.zeros((jobs, self.streams.shape[2], periods))

@@ -6,6 +6,7 @@ from milpshop.modelling.bridge import Bridge
 from milpshop.modelling.lookup import FormulationRef
 from milpshop.modelling.model import assemble
 from milpshop.problems.resource_levelling.heuristics import related_jobs
+from milpshop.problems.resource_levelling.instance import ResourceLevelling
 from milpshop.running.context import Context
 from milpshop.solvers.interface import Request
 from milpshop.solvers.matrix import Matrix
@@ -43,9 +44,9 @@ class _Listener:
 class ModelSearch:
     """Raises TimeoutError if the context stops before the model is ready."""
 
-    def __init__(self, context: Context) -> None:
-        self.context, self.project = context, context.instance.project
-        model = assemble(context.instance, FormulationRef("tight-step"), context.solver)
+    def __init__(self, instance: ResourceLevelling, context: Context) -> None:
+        self.context, self.project = context, instance.project
+        model = assemble(instance, FormulationRef("tight-step"), context.solver)
         self.bridge = Bridge(model, model.translate(context.stopped))
         self.matrix = self.bridge.matrix
         self.rng = np.random.default_rng(context.seed)
@@ -80,6 +81,7 @@ class ModelSearch:
         if self._point is None or self._point_cost > cost + 1e-6:
             self._point, self._point_cost = self.bridge.point_of(incumbent), cost
         point, placements = self._point, self.project.placements(incumbent)
+        assert point is not None, "tight-step assigns every variable"
         freed = related_jobs(self.project, placements, int(self.rng.integers(2, _MOST_FREED + 1)), self.rng)
         shifted = related_jobs(self.project, placements, int(self.rng.integers(0, 3 * _MOST_FREED)), self.rng)
         free = np.isin(self.jobs, freed) | (np.isin(self.jobs, shifted) & self._near_steps(point))

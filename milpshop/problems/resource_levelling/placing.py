@@ -130,9 +130,8 @@ class Job:
         A part of a period need only be as long as it takes some stream to fit one more step:
         between two such lengths, the longer only raises the least work.
         """
-        counts = [
-            np.unique(np.linspace(0, top, _MOST_PIECES).round()) for top in np.floor(self.high + _WHOLE)
-        ]
+        tops = np.minimum(self.total, np.floor(self.high + _WHOLE))
+        counts = [np.unique(np.linspace(0, top, _MOST_PIECES).round()) for top in tops]
         pieces = np.unique(
             np.minimum(1.0, np.concatenate([c / h for c, h in zip(counts, self.high, strict=True)]))
         )

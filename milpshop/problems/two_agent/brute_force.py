@@ -17,6 +17,6 @@ def solve(instance: TwoAgent) -> Schedule | None:
             sums[job >= split] += time
         return sums
 
-    orders = ((*totals(order), order) for order in permutations(range(len(durations))))
-    best = min((entry for entry in orders if entry[1] <= instance.budget_b), default=None)
-    return None if best is None else back_to_back(durations, best[2])
+    orders = ((totals(order), order) for order in permutations(range(len(durations))))
+    best = min((entry for entry in orders if entry[0][1] <= instance.budget_b), default=None)
+    return None if best is None else back_to_back(durations, best[1])

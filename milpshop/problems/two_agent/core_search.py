@@ -21,11 +21,11 @@ _DISTANCE_PRICE = 0.02
 
 
 class _Stage(NamedTuple):
-    """State i came from state `origins[i]` of the stage before, or `origins[i] − count` with the change."""
+    """State i came from `origins[i]` of the `earlier` states, or `origins[i] − earlier` with the change."""
 
     row: int
     pairs: int
-    count: int
+    earlier: int
     origins: np.ndarray
 
 
@@ -108,6 +108,6 @@ class CoreSearch:
         if self._best is not None:
             depth, last = self._best
             for stage in reversed([*self._stages[:depth], last]):
-                changed, state = divmod(int(stage.origins[state]), stage.count)
+                changed, state = divmod(int(stage.origins[state]), stage.earlier)
                 choice[stage.row] += changed * stage.pairs
         return choice

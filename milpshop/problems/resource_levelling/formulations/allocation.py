@@ -95,7 +95,8 @@ class AllocationModel(Formulation):
             set_value(variable, bought[r, t] if units is None else round(bought[r, t] / units[r]))
 
     def extract(self, model: Any) -> Schedule:
-        project, placed = self.project, {}
+        project = self.project
+        placed: dict[int, Placement] = {}
         for job in project.order:
             first, last = self.read_timing(model, job)
             spent = [max(0.0, self.share[job, t].value) for t in range(first, last + 1)]
