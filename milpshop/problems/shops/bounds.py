@@ -15,7 +15,7 @@ from milpshop.search.cliques import heaviest_clique
 MOST_VERTICES = 3000
 
 _CLIQUE_SHARE = 0.05
-_SLICE_SHARE = 0.25
+_SLICE_SHARE = 0.6
 
 
 def one_machine(shop: Any, context: Context) -> Bound:

@@ -20,7 +20,7 @@ def solve(shop: Any, context: Context) -> None:
         return
     proves = context.lane == min(1, context.lanes - 1)
     # With very many jobs the relaxation is slow, so only the proving lane waits for all of it.
-    lp = prove_relaxations(shop, context if proves else context.part(context.remaining() / 4))
+    lp = prove_relaxations(shop, context if proves else context.part(context.remaining() / 6))
     if context.stopped():
         return
     proof = Proof(shop, context) if proves else None

@@ -24,6 +24,7 @@ _IMPROVING = _SCALE + 2**10
 _SETS_PER_ROUND = 40
 _MOVES_PER_SET = 30
 _PRIMAL_SIMPLEX = 4
+_MOST_VERTICES_FOR_LP = 400  # with more, the LP seldom converges in seconds
 
 
 class SliceLP:
@@ -58,7 +59,8 @@ class SliceLP:
         """Raise `bound` until it is the LP's value, cannot pass `known`, or the time is up."""
         # Equal weights need no LP, and are close to the best in a large random graph.
         began = time.monotonic()
-        self._price_exactly((self.work > 0).astype(np.int64), 0, context.part(context.remaining() / 3))
+        share = 1 / 3 if len(self.work) <= _MOST_VERTICES_FOR_LP else 0.9
+        self._price_exactly((self.work > 0).astype(np.int64), 0, context.part(share * context.remaining()))
         kept_back = min(context.remaining() / 3, 5 * (time.monotonic() - began))
         while True:
             on_bound(self.bound)
