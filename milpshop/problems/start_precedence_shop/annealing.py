@@ -49,7 +49,10 @@ def anneal(shop: StartPrecedenceShop, context: Context, *, iterations: int | Non
     cool(shop, context, fields.whole(moves, "iterations"), rng.new_state(context.seed))
 
 
-def cool(shop: StartPrecedenceShop, context: Context, moves: int, random: np.ndarray) -> None:
+def cool(
+    shop: StartPrecedenceShop, context: Context, moves: int, random: np.ndarray, heat: float = 1.0
+) -> None:
+    """One run from the incumbent. `heat` scales the temperatures."""
     chains, floor, first = shop.chains, machine_bound(shop, context).value, first_schedule(shop)
     context.offer(first, "dispatch")
     given = (chains.job, chains.machine, chains.duration, order_of(shop, context.incumbent or first))
@@ -57,7 +60,7 @@ def cool(shop: StartPrecedenceShop, context: Context, moves: int, random: np.nda
     arrays = [np.array(values, dtype=np.int64) for values in given]
     arrays += [np.zeros(size, dtype=np.int64) for size in sizes]
     walk = _Walk._make([*arrays, np.array([context.objective], dtype=np.int64), random])
-    unit, done = sum(chains.duration) / max(1, len(chains)), 0
+    unit, done = heat * sum(chains.duration) / max(1, len(chains)), 0
     for count in chunks(context, moves):
         if context.objective <= floor:
             return

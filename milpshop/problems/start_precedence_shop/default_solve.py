@@ -1,5 +1,7 @@
 """The default solve: a polynomial algorithm where one fits, else annealing beside the model."""
 
+from itertools import cycle
+
 from milpshop.problems.start_precedence_shop.bounds import machine_bound
 from milpshop.problems.start_precedence_shop.instance import StartPrecedenceShop
 from milpshop.problems.start_precedence_shop.list_scheduling import dispatch
@@ -8,6 +10,8 @@ from milpshop.running.context import Context
 from milpshop.running.lanes import side_by_side
 
 _FIRST_MOVES_PER_OPERATION = 100
+# Small shops need heat to leave a basin; large ones lose too much by it.
+_HEATS = (1.0, 0.4)
 _MOST_MODEL_PAIRS = 1000
 _LARGEST_BIG_M = 10**6
 
@@ -28,8 +32,9 @@ def _search(shop: StartPrecedenceShop, context: Context) -> None:
     from milpshop.search.rng import new_state
 
     moves, random = _FIRST_MOVES_PER_OPERATION * len(shop.chains), new_state(context.seed)
+    heats = cycle(_HEATS)
     while not context.stopped():
-        cool(shop, context, moves, random)
+        cool(shop, context, moves, random, next(heats))
         moves += moves // 2
 
 
