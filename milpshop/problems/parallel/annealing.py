@@ -50,7 +50,7 @@ def _walk(
         if source == target:
             continue
         copy(current, trial)
-        rearrange(np.int64(uniform(random) < 0.5), trial, source, target)  # a move or a swap
+        rearrange(below(random, 2), trial, source, target)  # a move or a swap
         cost = insert_in_order(work, trial)
         if cost <= costs[0] - temperature * math.log(1.0 - uniform(random)):
             # Keep the order sorted by start, so that near in the order means near in time.

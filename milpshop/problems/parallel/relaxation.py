@@ -28,6 +28,12 @@ _MOST_POOL_ENTRIES = 2_000_000
 class Relaxation:
     """Row j·K + k ties job j to period k of K; a row for each job and one for each period follow."""
 
+    # An entry for each column. A code is ≥ 0 for a set in a period, and < 0 for a job's start.
+    _matrix: sparse.csc_array
+    _costs: np.ndarray
+    _amounts: np.ndarray
+    _codes: np.ndarray
+
     def __init__(self, jobs: Jobs, starts: np.ndarray, periods: int) -> None:
         """`starts` is a good schedule, which sets the grid and suggests the first sets and prices."""
         self.jobs, self._ends = jobs, starts + jobs.duration
