@@ -3,7 +3,7 @@
     python -m benchmarks.uniform_machines heuristics
     python -m benchmarks.uniform_machines grid [--draws 1] [--time-limit 20] [--threads 2]
 
-Times are for whole calls of `solve`, after one untimed call that compiles. The grid has 21 sizes of
+Times are for whole calls of `solve`, after untimed calls that compile. The grid has 21 sizes of
 each DS1 series and 51 of DS2.
 """
 
@@ -20,7 +20,6 @@ _GRID = {"ds1-short": _DS1_SIZES, "ds1-long": _DS1_SIZES, "ds2": [(2 * m + 1, m)
 
 
 def heuristics(arguments: argparse.Namespace) -> None:
-    ms.solve(ms.generate("uniform"), heuristic="LPTBH-LSHIP")
     print("| Jobs | Machines | LPTBH | LSHIP | Search s | Call s | Default | Its bound | s |")
     print("|" + " ---: |" * 9)
     for machines in (100, 300, 1000):
@@ -35,7 +34,6 @@ def heuristics(arguments: argparse.Namespace) -> None:
 
 
 def grid(arguments: argparse.Namespace) -> None:
-    ms.solve(ms.generate("uniform", series="ds2"), threads=arguments.threads)
     print("| Series | Instances | Proven optimal | Median s | Slowest s | LSHIP optimal | Its mean excess |")
     print("| --- |" + " ---: |" * 6)
     for series in _GRID:
@@ -64,6 +62,9 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=20)
     parser.add_argument("--threads", type=int, default=2)
     arguments = parser.parse_args()
+    warm_up = ms.generate("uniform", series="ds2")
+    ms.solve(warm_up, threads=arguments.threads)
+    ms.solve(warm_up, heuristic="LPTBH-LSHIP")
     for table in (heuristics, grid):
         if arguments.table in (None, table.__name__):
             table(arguments)
