@@ -21,6 +21,7 @@ from milpshop.search.rng import new_state
 
 Steps = Iterator[None]
 
+_INCUMBENT = "the best so far"
 _FIRST_ROUND_SECONDS = 0.15
 _ROUND_GROWTH = 4
 _LONGEST_ROUND_SECONDS = 120
@@ -48,15 +49,15 @@ class Search:
         self._decoder = new_decoder(operations)
         self._mean_duration = float(operations.duration.mean())
         # Without conflicts to speak of, the relaxation says nothing about a job shop's best order.
-        self._machine_bound = lp is None or lp.length < operations.machine_load.max()
+        self._machine_bound = lp is None or bool(lp.length < operations.machine_load.max())
         self._lp = lp
         self._slices, self._prices = (lp.slices, lp.prices) if lp else ([], np.zeros(0))
-        self._beam = BeamSearch(operations, self._decoder, None if self._machine_bound else lp, self._rng)
-        self._plain = self._candidate(round_robin_order(operations), "gap insertion")
+        self._beam = BeamSearch(operations, self._decoder, not self._machine_bound, self._rng)
 
     def rounds(self, share: float) -> Steps:
         """Ever longer tournaments, the last of which ends with the time. `share` of it is ours."""
         context, seconds = self._context, _FIRST_ROUND_SECONDS
+        self._incumbent()  # a fair schedule at once, before anything else has to be compiled
         while context.remaining() * share > 3 * seconds:
             yield from self._tournament(seconds)
             seconds = min(seconds * _ROUND_GROWTH, _LONGEST_ROUND_SECONDS)
@@ -112,15 +113,15 @@ class Search:
 
     def _incumbent(self) -> _Candidate:
         if self._context.incumbent is None:
-            return self._plain
+            return self._candidate(round_robin_order(self._operations), "gap insertion")
         starts = self._operations.starts(self._context.incumbent)
-        return self._candidate(np.argsort(starts, kind="stable"), "an earlier schedule")
+        return self._candidate(np.argsort(starts, kind="stable"), _INCUMBENT)
 
     def _candidate(self, order: np.ndarray, source: str) -> _Candidate:
         # Where machines are the bottleneck, starts are poor and the search must move far.
         heat = self._rng.uniform(0.05, 0.2) if self._machine_bound else self._rng.uniform(0.015, 0.05)
         candidate = _Candidate(order, justify(self._decoder, order), source, heat)
-        self._offer(candidate.makespan, source)
+        self._offer(candidate.makespan, "gap insertion" if source == _INCUMBENT else source)
         return candidate
 
     def _polish(self, candidate: _Candidate, seconds: float, cooling: tuple[float, float]) -> Steps:

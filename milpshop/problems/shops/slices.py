@@ -11,18 +11,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from milpshop.compiling import lean_kernel
+from milpshop.problems.shops.heavy_sets import HeavySets
 from milpshop.running.context import Context
 from milpshop.search.cliques import heaviest_clique
-from milpshop.search.rng import below, new_state
 from milpshop.solvers.highs import new_highs
 
 Slices = list[tuple[np.ndarray, float]]  # the vertices that run together, and for how long
 
 _SCALE = 2**32
 _IMPROVING = _SCALE + 2**10
-_SETS_PER_ROUND = 40
-_MOVES_PER_SET = 30
 _PRIMAL_SIMPLEX = 4
 _MOST_VERTICES_FOR_LP = 400  # with more, the LP seldom converges in seconds
 
@@ -35,12 +32,12 @@ class SliceLP:
         self.bound = 0
         self.length = np.inf
         self.prices = np.ones(len(work))
-        self._conflict, self._most = np.array(conflict, np.uint8), most
+        self._compatible, self._most = ~conflict, most
+        self._heavy_sets = HeavySets(conflict, most)
         self._unit = max(1.0, float(work.max(initial=0)))
         self._sets: list[np.ndarray] = []
         self._seen: set[bytes] = set()
         self._lengths = np.zeros(0)
-        self._random = new_state(0)
         self._highs = new_highs()
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)  # new columns keep the basis feasible
@@ -64,28 +61,12 @@ class SliceLP:
         kept_back = min(context.remaining() / 3, 5 * (time.monotonic() - began))
         while True:
             on_bound(self.bound)
-            solved = self.improve(context.part(context.remaining() - kept_back))
+            solved = self._improve(context.part(context.remaining() - kept_back))
             if self.length < known + 1e-6 or context.stopped():
                 return self.bound
             if not self._price_exactly(self._weights(), _SCALE * 9 // 10, context) or not solved:
                 on_bound(self.bound)
                 return self.bound
-
-    def improve(self, context: Context, demand: np.ndarray | None = None, rounds: float = np.inf) -> bool:
-        """Add the columns that a quick search finds; whether it ran dry in time. Proves nothing.
-
-        `demand` replaces the work to be covered, from now on.
-        """
-        if demand is not None:
-            rows = np.arange(len(demand), dtype=np.int32)
-            self._highs.changeRowsBounds(len(rows), rows, demand / self._unit, np.full(len(rows), np.inf))
-        while self._solve(context) and (rounds := rounds - 1) > 0:
-            members = np.zeros((_SETS_PER_ROUND, len(self.work)), np.bool_)
-            weights, scratch = self._weights(), np.zeros((3, len(self.work)), np.int64)
-            _find_heavy_sets(self._conflict, weights, self._most, members, scratch, self._random)
-            if not self._add([np.flatnonzero(row) for row in members[members @ weights > _IMPROVING]]):
-                return True
-        return False
 
     def whole_slices(self, context: Context, rng: np.random.Generator) -> Slices:
         """Slices of whole lengths from the columns so far: one of the shortest covers, at random."""
@@ -108,13 +89,21 @@ class SliceLP:
         lengths = np.round(solution.col_value) if solution.value_valid else np.ceil(self._lengths - 1e-6)
         return [(self._sets[index], lengths[index]) for index in np.flatnonzero(lengths > 0)]
 
+    def _improve(self, context: Context) -> bool:
+        """Add the columns that a quick search finds; whether it ran dry in time. Proves nothing."""
+        while self._solve(context):
+            members = self._heavy_sets.find(weights := self._weights())
+            if not self._add([np.flatnonzero(row) for row in members[members @ weights > _IMPROVING]]):
+                return True
+        return False
+
     def _weights(self) -> np.ndarray:
         return (self.prices * _SCALE).astype(np.int64)
 
     def _price_exactly(self, weights: np.ndarray, floor: int, context: Context) -> bool:
         """Take the bound that the weights prove. Whether that also gave a column worth adding."""
         found, _, ceiling = heaviest_clique(
-            self._conflict == 0, weights, most=self._most, floor=floor, stop=context.stopped
+            self._compatible, weights, most=self._most, floor=floor, stop=context.stopped
         )
         total = sum(weight * work for weight, work in zip(weights.tolist(), self.work.tolist(), strict=True))
         self.bound = max(self.bound, -(-total // max(ceiling, 1)))
@@ -145,43 +134,3 @@ class SliceLP:
         )
         self.length = float(self._lengths.sum())
         return True
-
-
-@lean_kernel
-def _find_heavy_sets(
-    conflict: np.ndarray,
-    weights: np.ndarray,
-    most: int,
-    members: np.ndarray,
-    scratch: np.ndarray,
-    random: np.ndarray,
-) -> None:
-    """Fill each row of `members` with a heavy independent set, by a short tabu search."""
-    count = len(weights)
-    inside, blocking, free_at = scratch[0], scratch[1], scratch[2]
-    size = total = step = 0
-    for row in range(len(members)):
-        best = 0
-        for move in range(_MOVES_PER_SET):
-            step += 1
-            # A vertex that enters evicts its neighbours, which weigh `blocking`. Each row begins at random.
-            entering, gain = below(random, count), -(1 << 62)
-            for vertex in range(count if move else 0):
-                allowed = (
-                    not inside[vertex] and free_at[vertex] <= step and (size < most or blocking[vertex] > 0)
-                )
-                if allowed and weights[vertex] > 0 and weights[vertex] - blocking[vertex] > gain:
-                    entering, gain = vertex, weights[vertex] - blocking[vertex]
-            if inside[entering] or (size >= most and blocking[entering] == 0):
-                continue
-            for vertex in range(count):
-                if vertex == entering or (inside[vertex] and conflict[entering, vertex]):
-                    sign = 1 - 2 * inside[vertex]
-                    inside[vertex], free_at[vertex] = 1 - inside[vertex], step + 3 + below(random, 5)
-                    size, total = size + sign, total + sign * weights[vertex]
-                    for other in range(count):
-                        blocking[other] += sign * weights[vertex] * conflict[vertex, other]
-            if total > best:
-                best = total
-                for vertex in range(count):
-                    members[row, vertex] = inside[vertex] > 0
