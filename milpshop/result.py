@@ -114,7 +114,8 @@ class Result:
 
     def __repr__(self) -> str:
         gap = "-" if self.gap is None else f"{self.gap:.2%}"
-        figures = f"objective {show(self.objective)}, lower bound {show(self.lower_bound)}, gap {gap}"
+        side, bound = ("lower", self.lower_bound) if self.upper_bound is None else ("upper", self.upper_bound)
+        figures = f"objective {show(self.objective)}, {side} bound {show(bound)}, gap {gap}"
         return f"<Result {self.status}: {figures}>"
 
 

@@ -1,7 +1,13 @@
 """Between schedules and the vectors that solvers take and give."""
 
-import numpy as np
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
+import numpy as np
+from pyomo.core import Var
+
+from milpshop.errors import InputError
 from milpshop.exact import snapped
 from milpshop.modelling.model import Model
 from milpshop.problems import family_of
@@ -17,14 +23,16 @@ class Bridge:
         self.translation = translation
         self.matrix = translation.matrix
         self._family = family_of(model.instance)
+        self._block = model.pyomo if model.original is None else model.original
+        self._twins = [] if self._block is model.pyomo else _twins(self._block, translation.variables)
 
     def point_of(self, schedule: Schedule) -> np.ndarray | None:
         """The schedule's vector, NaN where the formulation sets no value; None if it sets none."""
         fixed = [(variable, variable.value) for variable in self.translation.variables if variable.fixed]
         self.translation.clear()
         try:
-            with self.model.reference.blame():
-                self.model.formulation.assign(self.model.pyomo, schedule)
+            with self._known_block() as block, self.model.reference.blame():
+                self.model.formulation.assign(block, schedule)
         finally:
             for variable, value in fixed:
                 variable.set_value(value, skip_validation=True)
@@ -35,8 +43,8 @@ class Bridge:
     def literal_schedule(self, point: np.ndarray) -> Schedule:
         """The schedule with the times that the vector gives, cleared of rounding noise."""
         self.translation.load(np.where(self.matrix.integer, np.round(point), point))
-        with self.model.reference.blame():
-            found = self.model.formulation.extract(self.model.pyomo)
+        with self._known_block() as block, self.model.reference.blame():
+            found = self.model.formulation.extract(block)
             schedule = found if isinstance(found, Schedule) else Schedule(found)
         continuous = self._family.objective_step(self.model.formulation.instance) == 0
         return schedule if continuous else schedule.with_times(snapped)
@@ -46,3 +54,26 @@ class Bridge:
         schedule, retime = self.literal_schedule(point), self._family.retime
         with self.model.reference.blame():
             return retime(self.model.formulation.instance, schedule) if retime else schedule
+
+    @contextmanager
+    def _known_block(self) -> Iterator[Any]:
+        """A formulation may hold on to the variables that it made, so it never sees a clone: the
+        original borrows the clone's values, and hands back what they become."""
+        own_values = [original.value for original, _ in self._twins]
+        for original, cloned in self._twins:
+            original.set_value(cloned.value, skip_validation=True)
+        try:
+            yield self._block
+        finally:
+            for (original, cloned), own in zip(self._twins, own_values, strict=True):
+                cloned.set_value(original.value, skip_validation=True)
+                original.set_value(own, skip_validation=True)
+
+
+def _twins(original: Any, variables: list[Any]) -> list[tuple[Any, Any]]:
+    """Each variable of the original block, with its namesake among a clone's."""
+    by_name = {variable.name: variable for variable in variables}
+    try:
+        return [(variable, by_name[variable.name]) for variable in original.component_data_objects(Var)]
+    except KeyError as missing:
+        raise InputError(f"model.pyomo was replaced by a model that has no variable {missing}") from None

@@ -33,8 +33,10 @@ class Model:
     formulation: Formulation = field(repr=False)
     reference: FormulationRef = field(repr=False)
     solver: str = "highs"
-    # None when a horizon from the user already departs from the problem.
+    # None for a model that no user has had in hand.
     as_built: Snapshot | None = field(default=None, repr=False)
+    # The block that the formulation built and knows, should `pyomo` be replaced by a clone.
+    original: Any = field(default=None, repr=False)
 
     @property
     def name(self) -> str:
@@ -43,6 +45,11 @@ class Model:
     @property
     def ticks_per_unit(self) -> int:
         return self.instance.ticks_per_unit
+
+    @property
+    def has_own_objective(self) -> bool:
+        """Whether the objective is still the problem's, and so is a time."""
+        return self.as_built is None or self.as_built.matches_objective(self.pyomo)
 
     def translate(self, out_of_time: Callable[[], bool] = lambda: False) -> Translation:
         """The model as it now stands, as a matrix."""
@@ -75,9 +82,8 @@ def build(
     limit = None if memory_limit is None else float(fields.positive(memory_limit, "memory_limit")) * 1e9
     settings = SolverSettings(installed_solver(solver), memory_limit=limit)
     if horizon is not None:
-        in_ticks = exact(fields.number(horizon, "horizon") * instance.ticks_per_unit)
-        return assemble(instance, reference, settings, horizon=int(in_ticks))
-    model = assemble(instance, reference, settings)
+        horizon = int(exact(fields.number(horizon, "horizon") * instance.ticks_per_unit))
+    model = assemble(instance, reference, settings, horizon=horizon)
     model.as_built = Snapshot(model.pyomo)
     return model
 
@@ -96,7 +102,7 @@ def assemble(
         pyomo = formulation.build()
     if not isinstance(pyomo, Block):
         raise InputError(f"{reference.name}.build returned {type(pyomo).__name__}, not a Pyomo ConcreteModel")
-    return Model(instance, pyomo, formulation, reference, settings.name)
+    return Model(instance, pyomo, formulation, reference, settings.name, original=pyomo)
 
 
 def prepare(

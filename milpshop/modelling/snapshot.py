@@ -20,12 +20,25 @@ class Snapshot:
 
     def __init__(self, model: Any) -> None:
         self._parts = _parts(model)
+        self._objectives = _objectives(model)
 
     def matches(self, model: Any) -> bool:
         now = _parts(model)
         return len(now) == len(self._parts) and (
             all(map(is_, now, self._parts)) or all(map(_same, now, self._parts))
         )
+
+    def matches_objective(self, model: Any) -> bool:
+        """Also true of a clone, whose objective is the same in all but identity."""
+        now = _objectives(model)
+        return len(now) == len(self._objectives) and all(
+            new is old or str(new) == str(old) for new, old in zip(now, self._objectives, strict=True)
+        )
+
+
+def _objectives(model: Any) -> list[Any]:
+    found = model.component_data_objects(Objective, active=True, descend_into=True)
+    return [part for objective in found for part in (objective.expr, objective.sense)]
 
 
 def _parts(model: Any) -> list[Any]:

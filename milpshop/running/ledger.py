@@ -10,8 +10,12 @@ from milpshop.instance import Instance
 from milpshop.problems import family_of
 from milpshop.schedule import Schedule
 
+FIRST_SCHEDULE = "first-schedule"
+
 # A continuous objective meets its bound within the solvers' own precision.
 _CONTINUOUS_TOLERANCE = 1e-6
+# A user's objective may well be whole, and a gap of a unit in it is no proof.
+_USERS_TOLERANCE = 0.05
 
 
 class Ledger:
@@ -83,6 +87,16 @@ class Ledger:
         self.reason = reason
         self.add_bound(math.inf, source)
 
+    def challenge_bound(self) -> None:
+        """Hold the bound against the family's first schedule, which is kept only if it refutes it.
+
+        For runs with no warm start, where nothing else would contradict a false "infeasible".
+        """
+        if self.own_objective and self.bound > 0:
+            witness = self.family.first_schedule(self.instance)
+            if witness is not None and self.family.objective(self.instance, witness) < self.bound:
+                self.add_schedule(witness, FIRST_SCHEDULE)
+
     def retract(self, source: str) -> None:
         """Forget every bound from this source."""
         self._claims = [claim for claim in self._claims if claim[2] != source]
@@ -110,7 +124,8 @@ class Ledger:
     def _tolerance(self) -> float:
         if self._exact or self.schedule is None:
             return 0
-        return _CONTINUOUS_TOLERANCE * max(1.0, abs(self.objective))
+        tolerance = _CONTINUOUS_TOLERANCE * max(1.0, abs(self.objective))
+        return tolerance if self.own_objective else min(tolerance, max(_USERS_TOLERANCE, tolerance / 1000))
 
     def _drop_contradicted(self) -> None:
         while (source := self.bound_source) and self._best_claim[0] > self.objective + self._tolerance():

@@ -34,7 +34,7 @@ class Worker:
         self.surroundings = _surroundings()
         try:
             self.process: Any = subprocess.Popen(
-                [sys.executable, "-c", _BOOT, *(os.path.abspath(entry) for entry in sys.path), _home()],
+                [sys.executable, "-c", _BOOT, *_import_path()],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
@@ -147,11 +147,24 @@ def _retire(worker: Worker) -> None:
 def _surroundings() -> tuple[Any, ...]:
     """What a child inherits. A licence path set since it started must reach the next solve."""
     environment = {key: value for key, value in os.environ.items() if key != "PYTEST_CURRENT_TEST"}
-    return tuple(sys.path), os.getcwd(), environment
+    return tuple(sys.path), _working_folder(), environment
 
 
-def _home() -> str:
-    return os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
+def _working_folder() -> str:
+    try:
+        return os.getcwd()
+    except OSError:  # it has been deleted
+        return ""
+
+
+def _import_path() -> list[str]:
+    """This process's path, but with the user's own folders last. A child imports far more than its
+    parent, and would otherwise run a script named timeit.py in place of the standard module."""
+    home = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
+    here, script = _working_folder(), getattr(sys.modules.get("__main__"), "__file__", None)
+    users = {here, os.path.dirname(os.path.realpath(script)) if script and here else here} - {home}
+    path = [os.path.normpath(os.path.join(here, entry)) for entry in sys.path]
+    return sorted([*path, home], key=users.__contains__)
 
 
 def _forget_after_fork() -> None:

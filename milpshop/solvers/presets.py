@@ -34,6 +34,8 @@ def shipped_presets() -> dict[str, Path]:
 
 def load_preset(config: str | os.PathLike[str] | None) -> Preset:
     """A shipped preset by name, or a user's file by path."""
+    if not isinstance(config, str | os.PathLike | None):
+        raise InputError(f"config: expected a preset's name or a TOML file, found {config!r}")
     shipped = shipped_presets()
     text = "default" if config is None else os.fspath(config)
     name = text.casefold().replace("_", "-")

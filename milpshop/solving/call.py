@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -43,6 +44,8 @@ class Call:
     seed: int
     solver: SolverSettings
     progress: Callable[[Progress], None] | None = None
+    # False under a user's own objective, which may be a count or a cost: its value is left as it is.
+    objective_is_time: bool = True
 
     @property
     def deadline(self) -> float:
@@ -50,7 +53,8 @@ class Call:
 
     @property
     def objective_scale(self) -> int:
-        return int(self.instance.ticks_per_unit**self.instance.objective_degree)
+        degree = self.instance.objective_degree if self.objective_is_time else 0
+        return int(self.instance.ticks_per_unit**degree)
 
     def job(self, target: str, **arguments: Any) -> Job:
         return Job(target, self.in_ticks, self.deadline, self.seed, solver=self.solver, arguments=arguments)
@@ -66,7 +70,7 @@ class Call:
 
     def supervisor(self, ledger: Ledger, **options: Any) -> Supervisor:
         def on_tick(phase: str | None) -> None:
-            scale = self.objective_scale if ledger.own_objective else 1
+            scale = self.objective_scale
             bound, objective = in_units(ledger.bound, scale), in_units(ledger.objective, scale)
             if self.progress:
                 self.progress(
@@ -94,6 +98,8 @@ def new_call(
     solver, preset = installed_solver(solver), load_preset(config)
     if not isinstance(options, Mapping | None):
         raise InputError(f"options: expected a dict of the solver's own options, found {options!r}")
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress: expected a function, found {progress!r}")
     if time_limit is None:
         time_limit = preset.time_limit or DEFAULT_TIME_LIMIT
     if isinstance(time_limit, bool) or not isinstance(time_limit, Real) or not time_limit > 0:
@@ -108,7 +114,8 @@ def new_call(
         None if memory_limit is None else float(fields.positive(memory_limit, "memory_limit")) * 1e9,
     )
     seed = fields.whole(seed, "seed", most=2**31 - 1)
-    return Call(instance, instance.in_ticks(), started, float(time_limit), seed, settings, progress)
+    seconds = math.inf if time_limit > sys.float_info.max else float(time_limit)
+    return Call(instance, instance.in_ticks(), started, seconds, seed, settings, progress)
 
 
 def usable_cores() -> int:

@@ -8,6 +8,7 @@ from milpshop.running.ledger import Ledger
 from milpshop.solving.call import Call, in_units
 
 _MOST_TRACE_POINTS = 2000
+_COMPILE_SHARE = 0.25
 
 
 def conclude(call: Call, ledger: Ledger, stopped_by: StoppedBy, *, sign: int = 1, **known: Any) -> Result:
@@ -34,6 +35,8 @@ def conclude(call: Call, ledger: Ledger, stopped_by: StoppedBy, *, sign: int = 1
                 name: value if isinstance(value, list | str) else plain(value) for name, value in figures
             }
 
+    if stopped_by == "time_limit" and ledger.phases.get("compile", 0) > _COMPILE_SHARE * call.time_limit:
+        ledger.warn("much of the time limit went on compiling; `milpshop compile` does that once and for all")
     status = _status(ledger)
     objective, bound = shown(ledger.objective), shown(ledger.bound)
     history = [TracePoint(round(at, 4), shown(low), shown(high)) for at, low, high in ledger.history()]

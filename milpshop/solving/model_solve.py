@@ -5,16 +5,17 @@ The Pyomo model stays here. Only its matrix goes to the child, and vectors come 
 
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from milpshop.exact import snapped
+from milpshop.exact import no_later, snapped
 from milpshop.modelling.bridge import Bridge
 from milpshop.modelling.model import Model
 from milpshop.result import Result, StoppedBy, WarmStart
 from milpshop.running.ledger import Ledger
-from milpshop.schedule import Schedule
+from milpshop.schedule import Schedule, Violation
 from milpshop.solving.call import Call
 from milpshop.solving.conclusion import conclude
 from milpshop.solving.warm_start import Start, compacted
@@ -23,7 +24,11 @@ from milpshop.solving.warm_start import Start, compacted
 def solve_model(
     call: Call, model: Model, start: Start, parameters: Mapping[str, Any], lp_bound: bool
 ) -> Result:
-    known: dict[str, Any] = {"formulation": model.name, "variant": model.formulation.variant, "solver": call.solver.name}
+    known: dict[str, Any] = {
+        "formulation": model.name,
+        "variant": model.formulation.variant,
+        "solver": call.solver.name,
+    }
     began = time.monotonic()
     try:
         bridge = Bridge(model, model.translate(lambda: time.monotonic() >= call.deadline))
@@ -31,12 +36,15 @@ def solve_model(
         # No schedule is known to suit a model that has not been read to its end.
         nothing = Ledger(call.in_ticks, call.started, own_objective=False)
         return conclude(call, nothing, "time_limit" if type(stop) is TimeoutError else "interrupt", **known)
+    call = replace(call, objective_is_time=model.has_own_objective)
     run = _ModelRun(call, bridge)
     run.ledger.phases["hand_over"] = time.monotonic() - began
     try:
         stopped_by = run.solve(start, parameters, lp_bound)
     except KeyboardInterrupt:
         stopped_by = "interrupt"
+    run.ledger.challenge_bound()
+    run.warn_of_pitfalls()
     run.load_best()
     known |= {"model_size": bridge.matrix.size, "modified": run.modified}
     return conclude(call, run.ledger, stopped_by, sign=bridge.matrix.sign, **known)
@@ -46,12 +54,14 @@ class _ModelRun:
     def __init__(self, call: Call, bridge: Bridge) -> None:
         self.call = call
         self.bridge = bridge
-        as_built = bridge.model.as_built
-        self.modified = as_built is None or not as_built.matches(bridge.model.pyomo)
+        self.model = model = bridge.model
+        self.edited = model.as_built is None or not model.as_built.matches(model.pyomo)
+        self.modified = self.edited or model.formulation.horizon is not None
         self.ledger = Ledger(call.in_ticks, call.started, own_objective=not self.modified)
         self.source = f"{bridge.model.name} on {call.solver.name}"
         self.start_source = "given"
         self.best_point: np.ndarray | None = None
+        self.broken_rule: Violation | None = None
 
     def solve(self, start: Start, parameters: Mapping[str, Any], lp_bound: bool) -> StoppedBy:
         schedule, stopped_by = self._warm_start(start, parameters)
@@ -76,6 +86,29 @@ class _ModelRun:
         )
         handlers = {"point": self._take_point, "start": self._take_start}
         return self.call.supervisor(self.ledger, stop_when_closed=False, handlers=handlers).run([job])
+
+    def warn_of_pitfalls(self) -> None:
+        """Say where the model may not mean what its author did."""
+        ledger, ticks = self.ledger, self.model.ticks_per_unit
+        if self.broken_rule and not ledger.closed:
+            ledger.warn(f"solutions of the model that are no schedules were dropped ({self.broken_rule})")
+        if self.edited and ticks > 1:
+            ledger.warn(
+                f"the model counts time in ticks of 1/{ticks}: multiply any time that you add to it by "
+                "model.ticks_per_unit"
+                + ("" if self.call.objective_is_time else "; its objective is not converted")
+            )
+        if self.edited and self.model.formulation.horizon is None and self._may_need_longer_horizon():
+            ledger.warn(
+                "the model's horizon or big M leaves no room for idle time that added rules cause, so it may "
+                "cut off schedules; build it with a larger horizon= to be sure"
+            )
+
+    def _may_need_longer_horizon(self) -> bool:
+        schedule = self.ledger.schedule
+        if schedule is None:
+            return self.ledger.closed
+        return not no_later(schedule.makespan, compacted(self.call, schedule).makespan)
 
     def load_best(self) -> None:
         """Leave the best solution in the Pyomo variables, for the user to read."""
@@ -117,6 +150,9 @@ class _ModelRun:
         # leans on the solver's tolerance is passed over: the child sends a polished one at the end.
         point = np.where(matrix.integer, np.round(point), point)
         schedule = self.bridge.literal_schedule(point)
-        sound = matrix.admits(point) and not self.ledger.family.check(self.call.in_ticks, schedule)
-        if sound and self.ledger.add_schedule(schedule, source, snapped(matrix.objective_at(point))):
+        if not matrix.admits(point):
+            return
+        if violations := self.ledger.family.check(self.call.in_ticks, schedule):
+            self.broken_rule = violations[0]
+        elif self.ledger.add_schedule(schedule, source, snapped(matrix.objective_at(point))):
             self.best_point = point

@@ -11,15 +11,13 @@ from milpshop.instance import Instance
 from milpshop.modelling.lookup import FormulationName, find_formulation
 from milpshop.problems import family_of
 from milpshop.result import Result, WarmStart
-from milpshop.running.ledger import Ledger
+from milpshop.running.ledger import FIRST_SCHEDULE, Ledger
 from milpshop.solving.call import Call, Progress, new_call
 from milpshop.solving.conclusion import conclude
 from milpshop.solving.warm_start import Start, compacted, resolve_warm_start
 
 if TYPE_CHECKING:
     from milpshop.modelling.model import Model
-
-_FIRST_SCHEDULE = "first-schedule"
 
 
 def solve(
@@ -72,6 +70,8 @@ def solve(
     )
     start = resolve_warm_start(call, warm_start)
     named_start = start.heuristic is not None and warm_start not in ("default", True)
+    if not isinstance(parameters, Mapping | None):
+        raise InputError(f"parameters: expected a dict, found {parameters!r}")
     parameters = {**(parameters or {}), **({} if iterations is None else {"iterations": iterations})}
     if parameters and heuristic is None and not named_start:
         raise InputError(
@@ -103,6 +103,7 @@ def lp_bound(
     instance, model = _instance_and_model(problem)
     call = new_call(instance, solver=solver, time_limit=time_limit, threads=threads)
     if model is not None and formulation is None:
+        call = replace(call, objective_is_time=model.has_own_objective)
         try:
             matrix = model.translate(lambda: time.monotonic() >= call.deadline).matrix
         except TimeoutError:
@@ -138,7 +139,7 @@ def _open_ledger(call: Call) -> Ledger:
 
 def _add_first_schedule(ledger: Ledger) -> None:
     if (schedule := ledger.family.first_schedule(ledger.instance)) is not None:
-        ledger.add_schedule(schedule, _FIRST_SCHEDULE)
+        ledger.add_schedule(schedule, FIRST_SCHEDULE)
 
 
 def _solve_by_default(call: Call, start: Start, parameters: Mapping[str, Any]) -> Result:
@@ -157,9 +158,12 @@ def _solve_by_default(call: Call, start: Start, parameters: Mapping[str, Any]) -
         start_record = WarmStart(start.heuristic or "given", ledger.objective, True)
         ledger.fields.update(warm_start=start_record, start_accepted=True)
     if stopped_by == "interrupt":
+        _add_first_schedule(ledger)
         return conclude(call, ledger, "interrupt")
     jobs = call.lanes("milpshop.solving.default_jobs:run_lane")
     ending = call.supervisor(ledger).run(jobs, meanwhile=lambda: _add_first_schedule(ledger))
+    if ledger.schedule is None and ending == "interrupt":
+        _add_first_schedule(ledger)
     return conclude(call, ledger, ending, solver=call.solver.name)
 
 
@@ -199,4 +203,5 @@ def _solve_with_formulation(
         _add_first_schedule(ledger)
     if ledger.schedule is not None and (start.heuristic or given is not None):
         known["warm_start"] = WarmStart(ledger.schedule_source or "given", ledger.objective, False)
+    ledger.challenge_bound()
     return conclude(call, ledger, stopped_by, **known)

@@ -45,6 +45,7 @@ class SolverRun:
         self._best_point: np.ndarray | None = None
         self._bound = -math.inf
         self._reported = 0.0
+        self._fault: Exception | None = None
 
     def solve(self, start: np.ndarray | None) -> Outcome:
         """`start` must be feasible in the matrix."""
@@ -58,9 +59,9 @@ class SolverRun:
             self._context.board.send("retract", self._source)
             self._context.board.bound, self._bound = floor, -math.inf
             self._record(solver_bound=None)
+            against = "" if outcome.ending == "failed" else " against a known solution"
             self._context.warn(
-                f"{self._source} ended with '{outcome.status}' against a known solution; it was run again "
-                "without presolve"
+                f"{self._source} ended with '{outcome.status}'{against}; it was run again without presolve"
             )
             self._source += " without presolve"
             outcome = self._attempt(presolve=False)
@@ -77,7 +78,10 @@ class SolverRun:
     def solution(self, point: np.ndarray) -> None:
         if self._best_point is None or self._matrix.objective_at(point) < self._known_objective():
             self._best_point = point
-            self._take_point(point)
+            try:
+                self._take_point(point)
+            except Exception as fault:  # inside a callback, both solvers would swallow it
+                self._fault = self._fault or fault
 
     def progress(self, bound: float, nodes: int) -> None:
         if time.monotonic() - self._reported >= _REPORT_SECONDS:
@@ -94,6 +98,8 @@ class SolverRun:
             self._context.board.send("log", text)
 
     def should_stop(self) -> bool:
+        if self._fault:
+            return True
         return self._context.out_of_time() if self._measured else self._context.stopped()
 
     def _attempt(self, *, presolve: bool) -> Outcome:
@@ -107,6 +113,8 @@ class SolverRun:
             outcome = loaded.solve(request, self)
         if outcome.point is not None:
             self.solution(outcome.point)
+        if self._fault:
+            raise self._fault
         self._record(solver_status=outcome.status, nodes=int(outcome.nodes))
         return outcome
 

@@ -1,12 +1,15 @@
 """No claim that a checked schedule refutes may reach the user."""
 
+import random
 import time
+from itertools import combinations
 
 import numpy as np
 import pytest
 
 import milpshop as ms
 from milpshop.modelling.bridge import Bridge
+from milpshop.problems.open_shop.formulations.p1 import P1
 from milpshop.running.context import Board, Context
 from milpshop.running.ledger import Ledger
 from milpshop.solvers import highs
@@ -73,3 +76,56 @@ def test_verify_names_a_results_false_claims():
     assert broken(objective=6) == ["objective"]
     assert broken(lower_bound=8) == ["lower_bound"]
     assert broken(lower_bound=6, status="optimal") == ["status"]
+
+
+@pytest.mark.parametrize("built", [False, True])
+@pytest.mark.parametrize("makespans", [(0, 1), (8, None)])
+def test_a_false_claim_is_refuted_without_a_warm_start(makespans, built):
+    class Wrong(P1):
+        def build(self):
+            model = super().build()
+            model.makespan.bounds = makespans
+            return model
+
+    result = ms.solve(*([ms.build(SHOP, Wrong)] if built else [SHOP, Wrong]), warm_start=None)
+    assert (result.status, result.objective, result.lower_bound) == ("feasible", 7, 0)
+    assert "a checked schedule refutes" in result.warnings[0]
+
+
+def test_a_gap_of_a_unit_in_a_users_large_objective_is_no_proof():
+    ledger = Ledger(SHOP, time.monotonic(), own_objective=False)
+    ledger.add_schedule(SCHEDULE, "solver", 5_000_000)
+    ledger.add_bound(4_999_999, "solver")
+    assert (ledger.closed, ledger.bound) == (False, 4_999_999)
+    ledger.add_bound(4_999_999.999, "solver")
+    assert ledger.closed
+
+
+@pytest.mark.parametrize("solver", ["highs", "gurobi"])
+def test_a_fault_while_taking_a_solution_is_not_swallowed(solver):
+    class Unreadable(P1):
+        def extract(self, model):
+            raise KeyError("start")
+
+    with pytest.raises(ms.InputError, match=r"Unreadable.*KeyError"):
+        ms.solve(SHOP, Unreadable, solver=solver, warm_start=None)
+
+
+def test_the_checker_finds_exactly_the_conflicts_that_overlap():
+    rng = random.Random(0)
+    for _ in range(100):
+        durations = [[rng.randint(0, 4) for _ in range(2)] for _ in range(5)]
+        conflicts = [pair for pair in combinations(range(5), 2) if rng.random() < 0.3]
+        schedule = ms.Schedule(
+            (job, machine, machine, start := rng.randint(0, 8), start + duration)
+            for job, row in enumerate(durations)
+            for machine, duration in enumerate(row)
+        )
+        expected = sum(
+            (a.job, b.job) in conflicts and max(a.start, b.start) < min(a.end, b.end)
+            for a, b in combinations(schedule, 2)
+        )
+        rules = [
+            violation.rule for violation in ms.verify(ms.OpenShop(durations, conflicts=conflicts), schedule)
+        ]
+        assert rules.count("conflict") == expected

@@ -16,6 +16,9 @@ import pytest
 
 import milpshop as ms
 from milpshop.problems.open_shop.formulations.p1 import P1
+from milpshop.running.ledger import Ledger
+from milpshop.solving.call import new_call
+from milpshop.solving.conclusion import conclude
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 SHOP = ms.OpenShop([[3, 2], [4, 1], [2, 2]], conflicts=[(0, 1)])
@@ -148,3 +151,33 @@ def test_the_users_process_imports_no_heavy_library():
     """
     done = subprocess.run([sys.executable, "-c", textwrap.dedent(script)], capture_output=True, text=True)
     assert done.stdout == "[]\n"
+
+
+def test_a_script_named_like_a_standard_module_is_not_run_by_the_solver(tmp_path):
+    script = tmp_path / "timeit.py"  # numba imports the standard one
+    script.write_text("import milpshop as ms\nprint(ms.solve(ms.OpenShop([[3, 2], [4, 1]]), 'P1').status)")
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("optimal\n", "")
+
+
+def test_a_deleted_working_folder_does_no_harm(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    tmp_path.rmdir()
+    assert ms.solve(SHOP, "P1").objective == 10
+
+
+def test_ctrl_c_before_any_work_still_gives_a_schedule(monkeypatch):
+    def interrupted():
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("milpshop.running.pool.acquire", interrupted)
+    result = ms.solve(SHOP)
+    assert (result.status, result.stopped_by, ms.verify(SHOP, result)) == ("feasible", "interrupt", [])
+
+
+@pytest.mark.parametrize(("compiling", "warned"), [(0.1, False), (1.5, True)])
+def test_a_time_limit_spent_on_compiling_is_explained(compiling, warned):
+    call = new_call(SHOP, time_limit=2)
+    ledger = Ledger(SHOP, call.started)
+    ledger.phases["compile"] = compiling
+    assert any("milpshop compile" in text for text in conclude(call, ledger, "time_limit").warnings) == warned

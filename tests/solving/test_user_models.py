@@ -110,3 +110,48 @@ def test_an_unbounded_objective_is_refused(model):
     model.pyomo.objective.set_value(-model.pyomo.makespan)
     with pytest.raises(ms.InputError, match="unbounded"):
         ms.solve(model, warm_start=None)
+
+
+@pytest.mark.parametrize("name", ["P1", "CD"])
+def test_a_clone_is_solved_in_place_of_the_original(name):
+    model = ms.build(SHOP, name)
+    model.pyomo = block = model.pyomo.clone()
+    assert ms.solve(model, warm_start=None).objective == 10
+    moments = block.C if name == "P1" else block.start
+    moments[0, 0].fix(6)
+    result = ms.solve(model)
+    first = result.schedule[0]
+    assert (result.status, first.end if name == "P1" else first.start) == ("optimal", 6)
+
+
+def test_a_replacement_without_the_models_variables_is_refused(model):
+    model.pyomo = other = pyo.ConcreteModel()
+    other.x = pyo.Var(bounds=(0, 1))
+    other.least = pyo.Objective(expr=other.x)
+    with pytest.raises(ms.InputError, match="has no variable"):
+        ms.solve(model)
+
+
+def test_with_decimal_times_only_the_problems_own_objective_is_converted():
+    model = ms.build(ms.OpenShop([[0.3, 0.2], [0.4, 0.1]]), "P1")
+    model.pyomo = block = model.pyomo.clone()
+    block.crews = pyo.Var(domain=pyo.Integers, bounds=(3, 9))
+    result = ms.solve(model)
+    assert result.objective == 0.7 and "ticks of 1/10" in result.warnings[0]
+    block.objective.set_value(block.crews)
+    assert ms.solve(model).objective == ms.lp_bound(model) == 3
+
+
+def test_a_horizon_that_added_rules_may_outgrow_is_pointed_out(model):
+    model.pyomo.late = pyo.Constraint(expr=model.pyomo.C[0, 2] >= 100)
+    assert "horizon=" in ms.solve(model).warnings[0]
+    model.pyomo.early = pyo.Constraint(expr=model.pyomo.C[0, 0] <= 3)
+    result = ms.solve(model)
+    assert result.status == "infeasible" and "horizon=" in result.warnings[0]
+
+
+def test_solutions_of_a_loosened_model_are_dropped_with_a_reason(model):
+    pyo.TransformationFactory("core.relax_integer_vars").apply_to(model.pyomo)
+    result = ms.solve(model, warm_start=None)
+    assert (result.status, result.schedule) == ("unknown", None)
+    assert "no schedules were dropped" in result.warnings[0]

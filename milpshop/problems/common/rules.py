@@ -6,8 +6,12 @@ Each rule is exact on ints and fractions, and allows for rounding only in floats
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from heapq import heappop, heappush
 from itertools import islice, pairwise
 from numbers import Integral, Real
+from operator import attrgetter
+
+import numpy as np
 
 from milpshop.exact import Number, no_later, same, show
 from milpshop.instance import Instance
@@ -95,13 +99,32 @@ def one_at_a_time_per_job(instance: Instance, schedule: Schedule) -> Violations:
 
 
 def conflicting_jobs_apart(instance: ConflictInstance, schedule: Schedule) -> Violations:
-    if instance.graph:
-        in_conflict = instance.graph.matrix.data
-        for first, second in _overlaps(schedule):
-            if in_conflict[first.job, second.job]:
-                yield Violation(
-                    "conflict", _overlap_message(instance, first, second) + ", but the jobs conflict"
-                )
+    """Thousands of tasks may run at once, so the jobs that are running are kept as the bits of an int."""
+    if not instance.graph:
+        return
+    rivals = _rivals_as_bits(instance)
+    running: list[tuple[Number, Task]] = []
+    tasks_running, jobs_running = [0] * instance.n_jobs, 0
+    for task in _by_start(task for task in schedule if rivals[task.job]):
+        while running and running[0][0] <= task.start:
+            job = int(heappop(running)[1].job)
+            tasks_running[job] -= 1
+            if not tasks_running[job]:
+                jobs_running ^= 1 << job
+        if jobs_running & rivals[task.job]:
+            for _, other in running:
+                if rivals[task.job] >> int(other.job) & 1 and _share_time(other, task):
+                    message = _overlap_message(instance, other, task)
+                    yield Violation("conflict", message + ", but the jobs conflict")
+        heappush(running, (task.end, task))
+        tasks_running[task.job] += 1
+        jobs_running |= 1 << int(task.job)
+
+
+def _rivals_as_bits(instance: ConflictInstance) -> list[int]:
+    """Bit k of entry j is set when jobs j and k conflict."""
+    rows = np.packbits(instance.graph.matrix, axis=1, bitorder="little")
+    return [int.from_bytes(row.tobytes(), "little") for row in rows]
 
 
 def _overlaps_within(tasks: Iterable[Task], key: Callable[[Task], int]) -> Iterator[tuple[Task, Task]]:
@@ -115,13 +138,20 @@ def _overlaps_within(tasks: Iterable[Task], key: Callable[[Task], int]) -> Itera
 def _overlaps(tasks: Iterable[Task]) -> Iterator[tuple[Task, Task]]:
     """Every pair of tasks that share a stretch of time. A task of length 0 shares none."""
     running: list[Task] = []
-    for task in sorted((task for task in tasks if task.start < task.end), key=lambda task: task.start):
-        start = task.start
-        running = [other for other in running if other.end > start]
+    for task in _by_start(tasks):
+        running = [other for other in running if other.end > task.start]
         for other in running:
-            if type(start) is int is type(other.end) or not no_later(min(other.end, task.end), start):
+            if _share_time(other, task):
                 yield other, task
         running.append(task)
+
+
+def _by_start(tasks: Iterable[Task]) -> list[Task]:
+    return sorted((task for task in tasks if task.start < task.end), key=attrgetter("start"))
+
+
+def _share_time(earlier: Task, later: Task) -> bool:
+    return not no_later(min(earlier.end, later.end), later.start)
 
 
 def _overlap_message(instance: Instance, first: Task, second: Task) -> str:
