@@ -4,6 +4,7 @@ A solve repairs a model's times before anyone sees them. Here the model answers 
 for the times exactly as it has them.
 """
 
+import pickle
 from typing import Any
 
 import numpy as np
@@ -60,9 +61,9 @@ class Examination:
 
     def _wrong_answer(self, reference: FormulationRef, incumbent: Schedule | None) -> Fault | None:
         bridge = self._bridge(reference, incumbent)
-        if (fingerprint := bridge.matrix.fingerprint()) == self._judged:
+        if (numbers := pickle.dumps(bridge.matrix)) == self._judged:
             return None
-        self._judged = fingerprint
+        self._judged = numbers
         note = "" if incumbent is None else ", when it is built with a heuristic's schedule as incumbent"
         # Presolve has been seen to lose feasible points, so a fault must show without it too.
         return self._judged_fault(bridge, note, presolve=True) and self._judged_fault(

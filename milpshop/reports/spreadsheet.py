@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+from milpshop.files.cells import as_text
 
 
 def render(runs: pd.DataFrame) -> str:
@@ -12,6 +12,4 @@ def render(runs: pd.DataFrame) -> str:
 
 
 def _inert(value: object) -> object:
-    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
-    is_formula = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
-    return f"'{value}" if is_formula else value
+    return as_text(value) if isinstance(value, str) else value
