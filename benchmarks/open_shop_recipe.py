@@ -37,9 +37,8 @@ def main() -> None:
             if result.status != "optimal" or result.warnings:
                 print(f"{path.stem} at {density}: {result}", *result.warnings, flush=True)
     results["All"] = [result for group in results.values() for result in group]
-    print(
-        "\n| Density | Instances | Proven optimal | Mean gap | Mean seconds |\n| --- | ---: | ---: | ---: | ---: |"
-    )
+    print("\n| Density | Instances | Proven optimal | Mean gap | Mean seconds |")
+    print("| --- | ---: | ---: | ---: | ---: |")
     for density, group in results.items():
         proven = fmean(result.status == "optimal" for result in group)
         gap, seconds = fmean(result.gap for result in group), fmean(result.seconds for result in group)

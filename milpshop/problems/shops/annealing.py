@@ -6,6 +6,7 @@ The work is done on a window of the order, where a decode costs a fraction of th
 import math
 
 import numpy as np
+from numba import int64
 
 from milpshop.compiling import lean_kernel
 from milpshop.problems.shops.gap_insertion import (
@@ -35,7 +36,7 @@ def anneal(
     `heat` is the temperature as a share of the mean duration.
     """
     count, part, latest_first = len(order), decoder.spare_orders[0], decoder.spare_orders[-1]
-    forward, backward = np.int64(FORWARD), np.int64(BACKWARD)
+    forward, backward = int64(FORWARD), int64(BACKWARD)
     whole = uniform(random) < _WHOLE_SHARE
     width = min(count, _WIDEST_WHOLE if whole else _TYPICAL_WIDTH // 2 + below(random, _TYPICAL_WIDTH))
     low = min(max(0, below(random, count - width // 2 + 1) - width // 4), count - width)
@@ -70,7 +71,7 @@ def _anneal_window(
     random: np.ndarray,
 ) -> None:
     current, trial, mirrored = decoder.spare_orders[0], decoder.spare_orders[1], decoder.spare_orders[2]
-    count, direction = len(window), np.int64(BACKWARD)
+    count, direction = len(window), int64(BACKWARD)
     length = decode(decoder, window, count, 1 - direction, current)
     for _ in range(tries):
         _copy(current, trial, count)

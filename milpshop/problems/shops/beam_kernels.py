@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba import int64
 
 from milpshop.compiling import lean_kernel
 from milpshop.problems.shops.gap_insertion import Decoder
@@ -178,7 +179,7 @@ def _thin(beam: Beam, size: int) -> tuple[int, float]:
                 ranked[left], ranked[right] = ranked[right], ranked[left]
                 left, right = left + 1, right - 1
         low, high = left if right < width - 1 else low, right if left > width - 1 else high
-    cutoff, ties, kept = ranked[width - 1], 0, np.int64(0)
+    cutoff, ties, kept = ranked[width - 1], 0, int64(0)
     for child in range(width):
         ties += ranked[child] == cutoff
     for slot in range(len(beam.slots)):

@@ -6,12 +6,13 @@ The order may be a window of a whole schedule's, between staircases that stand f
 from typing import NamedTuple
 
 import numpy as np
+from numba import int64
 
 from milpshop.compiling import lean_kernel
 from milpshop.problems.shops.operations import Operations
 from milpshop.search.bitsets import bit, lowest_bit, packed
 
-# Kernels pass these as np.int64, since numba would compile a function again for each constant.
+# Kernels pass these through int64(), since numba would compile a function again for each constant.
 FORWARD, BACKWARD = 0, 1
 _NEVER = 1 << 62
 
@@ -182,7 +183,7 @@ def justify(decoder: Decoder, order: np.ndarray) -> int:
     Returns the makespan, with the schedule in `decoder.start` and its order in `order`.
     """
     count, mirrored = len(order), decoder.spare_orders[-1]
-    forward, backward = np.int64(FORWARD), np.int64(BACKWARD)
+    forward, backward = int64(FORWARD), int64(BACKWARD)
     decode(decoder, order, count, forward, mirrored)
     decode(decoder, mirrored, count, backward, order)
     makespan = decode(decoder, order, count, forward, mirrored)

@@ -11,6 +11,7 @@ learnt clause is derived from those by resolution. All arithmetic is on integers
 from typing import NamedTuple
 
 import numpy as np
+from numba import int64
 
 from milpshop.compiling import inline, lean_kernel
 from milpshop.search.bitsets import bit_count
@@ -93,7 +94,7 @@ def assert_literal(engine: Engine, literal: int, clause: int, cause: int, guard:
 @lean_kernel
 def _propagate(engine: Engine, room: int) -> None:
     bound, counts, edges, times = engine.bound, engine.counts, engine.edges, 2 * len(engine.duration)
-    watches, pool, none = engine.watches, engine.pool, np.int64(-1)
+    watches, pool, none = engine.watches, engine.pool, int64(-1)
     while counts[PROPAGATED] < counts[EVENTS] < room and counts[FAILED] < 0:
         view, value = engine.trail[counts[PROPAGATED], VIEW], engine.trail[counts[PROPAGATED], NEW]
         counts[PROPAGATED] += 1
@@ -295,7 +296,7 @@ def _decide(engine: Engine) -> bool:
     counts[WORK] += len(pairs)
     if chosen >= 0:
         in_order = engine.guide[pairs[chosen, 0]] < engine.guide[pairs[chosen, 1]]
-        literal, none = _literal(2 * (count + chosen), 1), np.int64(-1)
+        literal, none = _literal(2 * (count + chosen), 1), int64(-1)
         counts[DEPTH] += 1
         engine.level_begins[counts[DEPTH]] = counts[EVENTS]
         assert_literal(engine, literal if in_order else _negation(literal), none, none, none)

@@ -65,7 +65,7 @@ def _fit_job(
         left, slack = len(machines), spare  # machines[:left] are still to be placed
         for window in range(len(windows)):
             now, end = windows[window, 0], windows[window, 1]
-            while now < end and left and slack >= 0:
+            while now < end and left and slack >= 0 and work > 0:
                 work -= left
                 chosen, offset = -1, below(random, left)
                 for turn in range(left):

@@ -42,7 +42,7 @@ def planned_middles(operations: Operations, plan: Plan, rng: np.random.Generator
     """For each operation, the moment at which its job is halfway through it in the plan."""
     work_done = np.cumsum(plan.member * np.diff(plan.clock)[:, None], axis=0)
     middles = np.empty(len(operations))
-    for job in np.flatnonzero(operations.job_work):
+    for job in np.flatnonzero(operations.job_work).tolist():
         own = np.array(operations.of_job(job))
         own = own if operations.ordered else rng.permutation(own)
         progress = (np.cumsum(operations.duration[own]) - operations.duration[own] / 2) / operations.job_work[
