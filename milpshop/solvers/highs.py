@@ -26,6 +26,8 @@ _ENDINGS: dict[Any, Ending] = {
     _Status.kObjectiveTarget: "stopped",
 }
 _FEASIBLE = 2
+_STOCK_TOLERANCE = 1e-6
+_ROW_NOISE = 1e-13  # relative; a few hundred units in the last place
 _START_TAKEN = re.compile("Assessing feasibility of MIP solution.*: feasible|MIP start solution is feasible")
 # With these the solver's "bound" or "infeasible" would not be about the model.
 _MISLEADING_OPTIONS = ("objective_bound", "solve_relaxation")
@@ -116,7 +118,7 @@ class LoadedModel:
             "random_seed": request.seed % 2**31,
             "mip_rel_gap": 0.0,
             "mip_abs_gap": request.absolute_gap,
-            "mip_feasibility_tolerance": integrality_tolerance(self._matrix.largest_coefficient),
+            "mip_feasibility_tolerance": _tolerance(self._matrix.largest_coefficient),
         }
         limit = min(request.seconds, float(self._options.get("time_limit", math.inf)))
         last = {"time_limit": max(limit, 1e-3)} | ({} if request.presolve else {"presolve": "off"})
@@ -146,6 +148,13 @@ class LoadedModel:
         else:
             highs.cbSimplexInterrupt.subscribe(on_lp_poll)
             highs.cbIpmInterrupt.subscribe(on_lp_poll)
+
+
+def _tolerance(largest_coefficient: float) -> float:
+    """HiGHS holds rows to its integrality tolerance too. Set below their rounding noise, that makes it
+    prune good nodes and prove false bounds. A looser one can only leave the bound short."""
+    noise = min(_STOCK_TOLERANCE, _ROW_NOISE * largest_coefficient)
+    return max(noise, integrality_tolerance(largest_coefficient))
 
 
 def _set_options(highs: Any, options: Mapping[str, Any]) -> None:

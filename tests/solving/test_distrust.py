@@ -129,3 +129,21 @@ def test_the_checker_finds_exactly_the_conflicts_that_overlap():
             violation.rule for violation in ms.verify(ms.OpenShop(durations, conflicts=conflicts), schedule)
         ]
         assert rules.count("conflict") == expected
+
+
+@pytest.mark.parametrize(
+    ("durations", "speeds", "downtimes"),
+    [
+        ([0, 21000002, 18910524, 13158726, 7093357], [1.5, 2], [[(12000000, 12000000)], []]),
+        (
+            [12974607, 24470465, 12541558, 9729348, 18000003],
+            [0.7, 1.5],
+            [[(0, 6000000), (36000000, 36000000)], [(27000000, 30000000)]],
+        ),
+    ],
+)
+def test_large_coefficients_give_no_false_optimum(durations, speeds, downtimes):
+    # With a feasibility tolerance of 1e-9, HiGHS calls a worse schedule optimal on both.
+    machines = ms.UniformMachines(durations=durations, speeds=speeds, downtimes=downtimes)
+    optimum = ms.solve(machines, threads=1).objective
+    assert optimum - 100 < ms.solve(machines, "QM", warm_start=None).lower_bound <= optimum
