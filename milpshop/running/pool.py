@@ -40,7 +40,8 @@ class Worker:
                 stderr=subprocess.PIPE,
                 env={**os.environ, **_ONE_THREAD},
                 # Ctrl-C must reach the parent alone, which then collects the best so far.
-                start_new_session=True,
+                # A group, not a session: Linux would schedule a new session apart from a user's `nice`.
+                process_group=0,
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
         except OSError as error:

@@ -40,7 +40,8 @@ LONG_SOLVE = """
 def long_solve(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(textwrap.dedent(LONG_SOLVE))
-    with subprocess.Popen([sys.executable, script], stdout=subprocess.PIPE, text=True) as process:
+    command = [sys.executable, script]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, process_group=0) as process:
         try:
             assert process.stdout.readline() == "solving\n"
             yield process, psutil.Process(process.pid).children(recursive=True)
@@ -66,7 +67,8 @@ def running(process):
 
 def test_ctrl_c_returns_the_best_so_far(long_solve):
     process, children = long_solve
-    process.send_signal(signal.SIGINT)
+    assert {os.getsid(child.pid) for child in children} == {os.getsid(0)}  # so `nice` reaches them
+    os.killpg(process.pid, signal.SIGINT)  # as a terminal does
     assert process.communicate(timeout=60)[0] == "feasible interrupt True []\n"
     assert_all_end(children)
 
