@@ -142,8 +142,9 @@ def test_runs_never_take_more_cores_than_there_are(shops, own, quick, log_of):
 
 
 def test_a_wrong_bound_is_exposed_by_another_run(own, quick):
-    report = ms.compare(ms.OpenShop([[2, 1], [1, 2]], name="shop"), [own("FirstJobFirst"), "P1"], **quick)
-    assert report.contradictions.to_numpy().tolist() == [["shop", "FirstJobFirst", 0, 4, 3, "P1"]]
+    shop = ms.OpenShop([[3, 1], [1, 1], [1, 3]], name="shop")
+    report = ms.compare(shop, [own("FirstJobFirst"), "P1"], **quick)
+    assert report.contradictions.to_numpy().tolist() == [["shop", "FirstJobFirst", 0, 6, 5, "P1"]]
     assert "P1 comes first" in report.verdict
 
 

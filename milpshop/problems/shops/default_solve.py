@@ -26,6 +26,8 @@ def solve(shop: Any, context: Context) -> None:
     proof = Proof(shop, context) if proves else None
     proof_share = 0.0 if proof is None else proof.share if context.lanes > 1 else proof.share * 0.6
     steps, turn = Search(shop, context, lp).rounds(1 - proof_share), _FIRST_TURN_SECONDS
+    if proof and context.lanes > 1 and context.incumbent is not None:
+        proof.advance(_FIRST_TURN_SECONDS)  # on a first run, the lanes thus compile different kernels
     while not context.stopped():
         until = time.monotonic() + turn * (1 - proof_share)
         while time.monotonic() < until and not context.stopped():
