@@ -25,6 +25,7 @@ class Request:
     start: np.ndarray | None = None
     absolute_gap: float = 1e-7
     presolve: bool = True
+    whole_optimum: bool = False  # the optimal value is known to be an integer
 
 
 @dataclass(frozen=True)

@@ -109,7 +109,14 @@ class SolverRun:
         near = self._known_objective() if self._best_point is not None else self._matrix.largest_coefficient
         gap = self._rounding.absolute_gap(near)
         with self._phase("solve"):
-            request = Request(self._context.remaining(), self._context.seed, self._best_point, gap, presolve)
+            request = Request(
+                self._context.remaining(),
+                self._context.seed,
+                self._best_point,
+                gap,
+                presolve,
+                self._rounding.step == 1,
+            )
             outcome = loaded.solve(request, self)
         if outcome.point is not None:
             self.solution(outcome.point)
