@@ -6,6 +6,8 @@ from typing import Any
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Constraint, Expression, Objective, Param, Var
 
+from milpshop.solvers.translate import members
+
 # Pyomo's expressions are immutable, so every change to a model replaces one of these parts.
 _PARTS = {
     Var: ("_domain", "_lb", "_ub", "_fixed"),
@@ -45,7 +47,7 @@ def _parts(model: Any) -> list[Any]:
     parts: list[Any] = []
     with PauseGC():
         for kind, attributes in _PARTS.items():
-            found = list(model.component_data_objects(kind, active=True, descend_into=True))
+            found = members(model, kind, active=True)
             parts += found
             for attribute in attributes:
                 parts += map(attrgetter(attribute), found)

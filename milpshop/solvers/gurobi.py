@@ -66,6 +66,8 @@ class LoadedModel:
     def solve(self, request: Request, listener: Listener) -> Outcome:
         with _plain_errors(), self._environment, self._model as model:
             self._configure(request)
+            if request.whole_optimum and (makespan := self._matrix.lone_objective_column) is not None:
+                self._x[makespan].VType = GRB.INTEGER
             if request.start is not None:
                 self._x.Start = request.start
             model.optimize(lambda _, where: self._on_event(where, listener))

@@ -28,7 +28,6 @@ _ENDINGS: dict[Any, Ending] = {
 _FEASIBLE = 2
 # Makespan models are solved by enumeration, where cuts and a large pool only slow each node down.
 _BIG_M_OPTIONS = {"mip_pool_soft_limit": 100, "mip_allow_cut_separation_at_nodes": False}
-_LARGEST_WHOLE_COEFFICIENT = 1e5
 _STOCK_TOLERANCE = 1e-6
 _ROW_NOISE = 1e-13  # relative; a few hundred units in the last place
 _START_TAKEN = re.compile("Assessing feasibility of MIP solution.*: feasible|MIP start solution is feasible")
@@ -123,7 +122,7 @@ class LoadedModel:
             "mip_abs_gap": request.absolute_gap,
             "mip_feasibility_tolerance": _tolerance(self._matrix.largest_coefficient),
         }
-        if request.whole_optimum and (makespan := _lone_objective_column(self._matrix)) is not None:
+        if request.whole_optimum and (makespan := self._matrix.lone_objective_column) is not None:
             # Told that a makespan is whole, HiGHS propagates "a tick less than the best" into the starts.
             self._highs.changeColIntegrality(makespan, highspy.HighsVarType.kInteger)
             ours |= _BIG_M_OPTIONS
@@ -155,15 +154,6 @@ class LoadedModel:
         else:
             highs.cbSimplexInterrupt.subscribe(on_lp_poll)
             highs.cbIpmInterrupt.subscribe(on_lp_poll)
-
-
-def _lone_objective_column(matrix: Matrix) -> int | None:
-    """The continuous variable that is a MILP's whole objective, if its numbers are modest."""
-    columns = np.flatnonzero(matrix.cost)
-    lone = len(columns) == 1 and matrix.cost[columns[0]] == 1 and matrix.offset == 0
-    if not lone or matrix.integer[columns[0]] or not matrix.integer.any():
-        return None
-    return int(columns[0]) if matrix.largest_coefficient <= _LARGEST_WHOLE_COEFFICIENT else None
 
 
 def _tolerance(largest_coefficient: float) -> float:

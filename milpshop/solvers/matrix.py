@@ -7,6 +7,8 @@ import numpy as np
 
 from milpshop.result import ModelSize
 
+_MODEST_COEFFICIENT = 1e5
+
 
 class Products(NamedTuple):
     """The quadratic part of a row or objective: Σ value · x[first] · x[second]."""
@@ -59,6 +61,16 @@ class Matrix:
         used = self.cost != 0
         numbers = np.append(self.cost[used], self.offset)
         return self.cost_products is None and bool(self.integer[used].all() and (numbers % 1 == 0).all())
+
+    @property
+    def lone_objective_column(self) -> int | None:
+        """The continuous variable that is a MILP's whole objective, if its numbers are modest enough
+        for a solver to treat it as an integer."""
+        columns = np.flatnonzero(self.cost)
+        lone = len(columns) == 1 and self.cost[columns[0]] == 1 and self.offset == 0
+        if not lone or self.integer[columns[0]] or not self.integer.any():
+            return None
+        return int(columns[0]) if self.largest_coefficient <= _MODEST_COEFFICIENT else None
 
     def objective_at(self, point: np.ndarray) -> float:
         quadratic = self.cost_products.at(point) if self.cost_products else 0.0

@@ -49,13 +49,26 @@ def translate(model: Any, out_of_time: Callable[[], bool] = lambda: False) -> Tr
     """Raises TimeoutError as soon as `out_of_time` says so."""
     _refuse_unsupported(model)
     with PauseGC():
-        reader = _Reader(list(model.component_data_objects(Var, descend_into=True)))
-        constraints = list(model.component_data_objects(Constraint, active=True, descend_into=True))
+        reader = _Reader(members(model, Var, active=None))
+        constraints = members(model, Constraint, active=True)
         for row, constraint in enumerate(constraints):
             if row % _ROWS_BETWEEN_CLOCK_CHECKS == 0 and out_of_time():
                 raise TimeoutError
             reader.add_row(constraint)
         return Translation(reader.finish(_only_objective(model)), reader.variables, constraints)
+
+
+def members(model: Any, kind: Any, *, active: bool | None) -> list[Any]:
+    """What `component_data_objects` lists, without looking each index up again."""
+    components = list(model.component_objects(kind, active=active, descend_into=True))
+    if any(type(component._data) is not dict for component in components):  # references may repeat members
+        return list(model.component_data_objects(kind, active=active, descend_into=True))
+    found = [member for component in components for member in component._data.values()]
+    return (
+        [member for member in found if member._active]
+        if active and kind in (Constraint, Objective)
+        else found
+    )
 
 
 class _Reader:

@@ -155,3 +155,14 @@ def test_solutions_of_a_loosened_model_are_dropped_with_a_reason(model):
     result = ms.solve(model, warm_start=None)
     assert (result.status, result.schedule) == ("unknown", None)
     assert "no schedules were dropped" in result.warnings[0]
+
+
+def test_deactivated_rows_are_left_out_and_references_count_once(model):
+    rows = len(model.translate().constraints)
+    model.pyomo.makespan_covers_operation[0, 0].deactivate()
+    model.pyomo.unused = pyo.Block()
+    model.pyomo.unused.soon = pyo.Constraint(expr=model.pyomo.makespan <= 1)
+    model.pyomo.unused.deactivate()
+    assert model.translate().matrix.size[:2] == (18, rows - 1)
+    model.pyomo.first_machine = pyo.Reference(model.pyomo.C[0, :])
+    assert model.translate().matrix.size[:2] == (18, rows - 1)
