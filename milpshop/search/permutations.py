@@ -19,6 +19,14 @@ def copy(source: np.ndarray, target: np.ndarray) -> None:
 
 
 @lean_kernel
+def move(genes: np.ndarray, source: int, target: int) -> None:
+    moved, step = genes[source], 1 if target > source else -1
+    for index in range(source, target, step):
+        genes[index] = genes[index + step]
+    genes[target] = moved
+
+
+@lean_kernel
 def cross(
     kind: int,
     first: np.ndarray,

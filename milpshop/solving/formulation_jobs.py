@@ -14,9 +14,7 @@ from milpshop.result import WarmStart
 from milpshop.running.context import Context
 from milpshop.schedule import Schedule
 from milpshop.solving.heuristic_jobs import find_warm_start
-from milpshop.solving.solver_run import SolverRun, completed_start, family_rounding, solve_aside
-
-_LP_SHARE = 0.5
+from milpshop.solving.solver_run import LP_SHARE, SolverRun, completed_start, family_rounding, solve_aside
 
 
 def measure(
@@ -49,7 +47,7 @@ def measure(
         context.record(model_size=bridge.matrix.size, variant=model.formulation.variant)
         start = _start(context, bridge)
     if lp_bound:
-        relax(instance, context.part(_LP_SHARE * context.remaining()), reference=reference, bridge=bridge)
+        relax(instance, context.part(LP_SHARE * context.remaining()), reference=reference, bridge=bridge)
     _run(context, bridge, start, measured=True)
 
 

@@ -10,9 +10,8 @@ from milpshop.instance import Instance
 from milpshop.running.context import Context
 from milpshop.solvers.matrix import Matrix
 from milpshop.solvers.rounding import Rounding
-from milpshop.solving.solver_run import SolverRun, completed_start, family_rounding, solve_aside
+from milpshop.solving.solver_run import LP_SHARE, SolverRun, completed_start, family_rounding, solve_aside
 
-_LP_SHARE = 0.5
 _POLISH_SHARE = 0.05
 
 
@@ -35,7 +34,7 @@ def solve_matrix(
     if start is not None:
         context.board.send("start", start)
     if lp_bound:
-        relax_matrix(instance, context.part(_LP_SHARE * context.remaining()), matrix=matrix)
+        relax_matrix(instance, context.part(LP_SHARE * context.remaining()), matrix=matrix)
 
     rounding = family_rounding(context)
     solving = context

@@ -15,6 +15,8 @@ from milpshop.solvers.matrix import Matrix
 from milpshop.solvers.rounding import Rounding
 from milpshop.solvers.settings import SolverSettings
 
+LP_SHARE = 0.5  # of the time left, for an LP relaxation that is solved before its model
+
 _REPORT_SECONDS = 0.05
 _REFUTED = 1e-5
 

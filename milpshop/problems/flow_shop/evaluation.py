@@ -119,11 +119,3 @@ def insertion_values(line: Line, order: np.ndarray, count: int, values: np.ndarr
             order[k], order[k - 1] = order[k - 1], job
     for k in range(count):
         order[k], order[k + 1] = order[k + 1], job
-
-
-@lean_kernel
-def move(order: np.ndarray, source: int, target: int) -> None:
-    job, step = order[source], 1 if target > source else -1
-    for place in range(source, target, step):
-        order[place] = order[place + step]
-    order[target] = job

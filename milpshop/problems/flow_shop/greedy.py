@@ -7,7 +7,7 @@ import numpy as np
 
 from milpshop import fields
 from milpshop.compiling import lean_kernel
-from milpshop.problems.flow_shop.evaluation import NO_VALUE, Line, insertion_values, line_of, move, value_of
+from milpshop.problems.flow_shop.evaluation import NO_VALUE, Line, insertion_values, line_of, value_of
 from milpshop.problems.flow_shop.instance import (
     CORE_IDLE,
     IDLE_WITH_HEADS,
@@ -19,7 +19,7 @@ from milpshop.problems.flow_shop.sequences import order_of, schedule_of
 from milpshop.running.context import Context
 from milpshop.search import rng
 from milpshop.search.pacing import chunks
-from milpshop.search.permutations import copy
+from milpshop.search.permutations import copy, move
 
 _INSERTIONS_PER_JOB_PAIR = 500
 _FEWEST_REMOVED, _MOST_REMOVED = 2, 8

@@ -11,7 +11,6 @@ from milpshop.problems.flow_shop.evaluation import (
     Line,
     insertion_values,
     line_of,
-    move,
     time_order,
     value_of,
 )
@@ -20,6 +19,7 @@ from milpshop.problems.flow_shop.instance import FlowShop
 from milpshop.problems.flow_shop.sequences import schedule_of
 from milpshop.running.context import Context
 from milpshop.search import rng
+from milpshop.search.permutations import move
 
 _PATIENCE_PER_JOB = 10
 _CELLS_PER_CALL = 10**7

@@ -18,6 +18,7 @@ from milpshop.problems.shops.gap_insertion import (
     decode,
     justify,
 )
+from milpshop.search.permutations import move
 from milpshop.search.rng import below, uniform
 
 _TYPICAL_WIDTH = 90
@@ -96,7 +97,7 @@ def _perturb(decoder: Decoder, order: np.ndarray, count: int, random: np.ndarray
     reach = min(count, _NEAR_REACH) if uniform(random) < _NEAR_SHARE else count
     second = min(count - 1, max(0, first + below(random, 2 * reach + 1) - reach))
     if kind < 0.45:  # move one operation
-        _move(order, first, second)
+        move(order, first, second)
     elif kind < 0.7:  # swap two, of one job where it has no route
         for _ in range(0 if decoder.ordered else count):
             second = below(random, count)
@@ -107,7 +108,7 @@ def _perturb(decoder: Decoder, order: np.ndarray, count: int, random: np.ndarray
         owner, step, target = job[order[first]], 1 if second > first else -1, second
         for index in range(second, first - step, -step):
             if job[order[index]] == owner:
-                _move(order, index, target)
+                move(order, index, target)
                 target -= step
     else:  # reverse a stretch of time
         low, high = min(first, second), max(first, second)
@@ -119,11 +120,3 @@ def _perturb(decoder: Decoder, order: np.ndarray, count: int, random: np.ndarray
 def _copy(source: np.ndarray, target: np.ndarray, count: int) -> None:
     for index in range(count):
         target[index] = source[index]
-
-
-@lean_kernel
-def _move(order: np.ndarray, source: int, target: int) -> None:
-    moved, step = order[source], 1 if target > source else -1
-    for index in range(source, target, step):
-        order[index] = order[index + step]
-    order[target] = moved

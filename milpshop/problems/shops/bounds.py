@@ -1,11 +1,11 @@
 """milpshop's own lower bounds on a shop's makespan."""
 
-import heapq
 from typing import Any
 
 import numpy as np
 
 from milpshop.family import Bound
+from milpshop.problems.common.one_machine import preemptive_makespan
 from milpshop.problems.shops.operations import Operations
 from milpshop.problems.shops.slices import SliceLP
 from milpshop.running.context import Context
@@ -26,7 +26,7 @@ def one_machine(shop: Any, context: Context) -> Bound:
     columns = (operations.machine, operations.head, operations.tail, operations.duration)
     for machine, head, tail, duration in zip(*(column.tolist() for column in columns), strict=True):
         queues[machine].append((head, tail, duration))
-    return Bound(max(int(operations.job_work.max()), *map(_longest_tail_first, queues)))
+    return Bound(max(int(operations.job_work.max()), *map(preemptive_makespan, queues)))
 
 
 def clique(shop: Any, context: Context) -> Bound:
@@ -80,23 +80,3 @@ def heavy_cliques(operations: Operations, context: Context) -> list[tuple[int, .
         if context.stopped():
             break
     return sorted(cliques, key=lambda jobs: (-work[list(jobs)].sum(), jobs))
-
-
-def _longest_tail_first(queue: list[tuple[int, int, int]]) -> int:
-    waiting = sorted(queue, reverse=True)
-    ready: list[tuple[int, int]] = []
-    now = bound = 0
-    while waiting or ready:
-        if not ready:
-            now = max(now, waiting[-1][0])
-        while waiting and waiting[-1][0] <= now:
-            _, tail, duration = waiting.pop()
-            heapq.heappush(ready, (-tail, duration))
-        negative_tail, left = heapq.heappop(ready)
-        done = min(left, waiting[-1][0] - now) if waiting else left
-        now += done
-        if done < left:
-            heapq.heappush(ready, (negative_tail, left - done))
-        else:
-            bound = max(bound, now - negative_tail)
-    return bound

@@ -51,7 +51,6 @@ class Search:
         # Without conflicts to speak of, the relaxation says nothing about a job shop's best order.
         self._machine_bound = lp is None or bool(lp.length < operations.machine_load.max())
         self._lp = lp
-        self._slices, self._prices = (lp.slices, lp.prices) if lp else ([], np.zeros(0))
         self._beam = BeamSearch(operations, self._decoder, not self._machine_bound, self._rng)
 
     def rounds(self, share: float) -> Steps:
@@ -104,10 +103,10 @@ class Search:
 
     def _slice_start(self) -> _Candidate:
         operations, rng = self._operations, self._rng
-        if self._lp is None or self._machine_bound or not self._slices:
+        if self._lp is None or self._machine_bound or not self._lp.slices:
             return self._candidate(rng.permutation(len(operations)), "gap insertion")
         slices = self._lp.whole_slices(self._context.part(1), rng)
-        plan = chain(operations, slices, self._prices, rng)
+        plan = chain(operations, slices, self._lp.prices, rng)
         middles = pack(operations, plan, planned_middles(operations, plan, rng), rng)
         return self._candidate(np.argsort(middles, kind="stable"), "slice packing")
 
